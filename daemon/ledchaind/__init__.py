@@ -1,0 +1,1 @@
+"""The ledchain service. docs/architecture.md says how its packages fit together."""

@@ -1,0 +1,1 @@
+"""The catalogue of chips and their electrical formulas. Pure."""

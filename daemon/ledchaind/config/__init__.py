@@ -1,0 +1,1 @@
+"""TOML in; frozen dataclasses, or a list of problems, out. Pure."""

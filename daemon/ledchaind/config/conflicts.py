@@ -1,0 +1,135 @@
+"""What is wrong only in combination: shared lines, shared buses and shared outputs."""
+
+import re
+from collections.abc import Iterator
+
+from ledchain.errors import Error
+from ledchaind import bitsets
+from ledchaind.chips.power import power_limits
+from ledchaind.config.layout import VFD_BLANK_US, Layout
+from ledchaind.config.model import CHIP_SELECT, ChainConfig, Config
+from ledchaind.config.pace import fastest_refresh_hz
+from ledchaind.config.targets import Targets
+
+# The path of a key, and what is wrong there.
+Conflict = tuple[tuple[str, ...], str]
+_SHARED_ON_A_BUS = ("data", "clock", "scan_clock")
+
+
+def find_conflicts(config: Config, all_names_known: bool) -> Iterator[Conflict]:
+    targets = Targets(config)
+    yield from _lines(config)
+    for layout in targets.layouts.values():
+        chain = layout.chain
+        for key, message in (*_bus(config, chain), *_multiplexing(layout), *_budget(chain)):
+            yield ("chain", chain.name, *key.split(".")), message
+        yield from _outputs(layout)
+    if all_names_known:
+        yield from _references(targets)
+
+
+def _lines(config: Config) -> Iterator[Conflict]:
+    users: dict[str, tuple[ChainConfig, str]] = {}
+    for chain in config.chains.values():
+        lines = {
+            "data": chain.data,
+            "clock": chain.clock,
+            "latch": f"{chain.spi}'s chip select" if chain.latch == CHIP_SELECT else chain.latch,
+            "enable": chain.enable if chain.pwm_channel is None else f"pwm:{chain.pwm_channel}",
+            "readback": chain.readback_line,
+            "scan_clock": chain.scan_clock,
+            "half_current": chain.half_current,
+        }
+        for key, line in lines.items():
+            if not line:
+                continue
+            same = re.sub(r"^pinctrl-(bcm2835|bcm2711|rp1):", "gpio", line.lower())
+            other, other_key = users.setdefault(same, (chain, key))
+            shared = other_key == key and (
+                other is chain or (key in _SHARED_ON_A_BUS and other.bus == chain.bus)
+            )
+            if not shared:
+                yield (
+                    ("chain", chain.name, key),
+                    f"{line} is already chain.{other.name}.{other_key}. Give each its own line.",
+                )
+
+
+def _bus(config: Config, chain: ChainConfig) -> Iterator[tuple[str, str]]:
+    others = config.sharing_bus_with(chain)
+    chips = (chip for each in (chain, *others) for chip in each.chips)
+    slowest = min(chips, key=lambda chip: chip.max_clock_hz)
+    if chain.clock_hz > slowest.max_clock_hz:
+        where = "" if slowest in chain.chips else ", on the same bus,"
+        yield (
+            "clock_hz",
+            f"Found {chain.clock_hz}, but the {slowest.name}{where} allows at most "
+            f"{slowest.max_clock_hz}. Lower clock_hz.",
+        )
+    readers = [other.name for other in others if other.readback and other.name < chain.name]
+    if chain.readback and chain.spi and readers:
+        yield (
+            "readback",
+            f'"{readers[0]}" already reads back on this bus, which has one MISO. '
+            "Remove readback from one chain, or move it to another bus.",
+        )
+
+
+def _multiplexing(layout: Layout) -> Iterator[tuple[str, str]]:
+    chain = layout.chain
+    if not layout.rows:
+        return
+    if chain.on_stop == "keep":
+        yield (
+            "on_stop",
+            'A multiplexed chain cannot keep its picture: one row would stay on. Write "off".',
+        )
+    if any(chip.vfd for chip in chain.chips) and layout.blank_ns < VFD_BLANK_US * 1000:
+        yield "blank_us", f"A VFD driver ghosts below {VFD_BLANK_US}. Raise blank_us."
+    fastest_hz = fastest_refresh_hz(layout)
+    if chain.refresh_hz > fastest_hz:
+        yield (
+            "refresh_hz",
+            f"It is {chain.refresh_hz:g}, but {len(layout.rows)} rows of {chain.outputs} outputs "
+            f"reach at most {fastest_hz:.0f} on this wiring. Lower refresh_hz or blank_us, or "
+            + ("raise clock_hz." if chain.spi else "use SPI."),
+        )
+
+
+def _budget(chain: ChainConfig) -> Iterator[tuple[str, str]]:
+    if chain.electrical and chain.electrical.budget_ma and not power_limits(chain).budget_ma:
+        yield (
+            "electrical.budget_ma",
+            "The LEDs' current is not known. Add rext_ohm, or led_ma for chips that have no REXT.",
+        )
+
+
+def _outputs(layout: Layout) -> Iterator[Conflict]:
+    chain = layout.chain
+    owners = {f"chain.{chain.name}.unused": chain.unused}
+    claims = [("display", display.name, display.outputs) for display in layout.displays]
+    claims += [("led", led.name, 1 << led.output) for led in layout.leds]
+    for section, name, mask in claims:
+        for owner, owned in owners.items():
+            if mask & owned:
+                overlap = f"{chain.name}:{bitsets.describe(mask & owned)}"
+                yield (section, name), f"{overlap} is also in {owner}. Take it out of one of them."
+        if section == "display":
+            owners[f"display.{name}"] = mask
+
+
+def _references(targets: Targets) -> Iterator[Conflict]:
+    config = targets.config
+    references: list[tuple[tuple[str, ...], str]] = [
+        (("group", name), member) for name, members in config.groups.items() for member in members
+    ]
+    references += [
+        (("chain", name, "on_fault"), chain.on_fault)
+        for name, chain in config.chains.items()
+        if chain.on_fault
+    ]
+    for path, target in references:
+        try:
+            targets.resolve(target)
+        except Error as error:
+            yield path, str(error)

@@ -1,0 +1,27 @@
+"""How much the service accepts. docs/limits.md shows these to users; a test holds it to them."""
+
+CHAINS = 32
+OUTPUTS_A_CHAIN = 131_072
+# A multiplexed chain has a cell for each output in each row.
+CELLS_A_CHAIN = 1_048_576
+ROWS = 64
+CONFIG_BYTES = 1_048_576
+NAME_CHARACTERS = 64
+LABEL_CHARACTERS = 128
+TARGET_CHARACTERS = 65_536
+TEXT_CHARACTERS = 1024
+EFFECT_STEPS = 1024
+IMAGE_BYTES = 4_194_304
+SHORTEST_STEP_MS = 5
+SHORTEST_PERIOD_MS = 20
+LONGEST_DURATION_MS = 366 * 86_400_000
+# Beyond one for each output, which lasting layers at a single priority can need.
+LAYERS_A_CHAIN = 4096
+LAYER_BYTES_A_CHAIN = 33_554_432
+HELD_LAYERS_A_CLIENT = 1024
+QUEUED_A_CLIENT = 256
+STREAMS_A_CLIENT = 16
+STREAMS = 256
+CALLS_AT_ONCE_A_CLIENT = 256
+ENTRIES_A_GET = 512
+CLEARED_FAULTS_KEPT = 2000

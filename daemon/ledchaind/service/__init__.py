@@ -1,0 +1,1 @@
+"""Start, stop, reload, scheduling, the journal and stored state."""
