@@ -1,0 +1,1 @@
+"""The D-Bus objects: translation only."""

@@ -1,0 +1,411 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The D-Bus API. The daemon serves this file, and docs/dbus.md is made from its comments. -->
+<node>
+  <!--
+  On `/org/ledchain1`. Paints and reads targets: a chain (`panel`), outputs of it (`panel:0-7,12`),
+  an LED, a group, a display, or digits, LEDs or pixels of a display (`clock:2`).
+
+  Every method that paints a layer takes these options, and returns the layer's `id` (t):
+
+  - `priority` (u, 0-255, default 100): the highest wins, and the newest within a priority.
+  - `duration-ms` (t): the layer ends after this long.
+  - `fade-ms` (t): fade in from what is showing.
+  - `hold` (b): the layer ends when the caller leaves the bus.
+  - `at-usec` (t): the `CLOCK_MONOTONIC` time at which the layer begins.
+  - `label` (s): a name for `Release` and `Get`.
+
+  `Set`, `Blink`, `Play` and `PlayPattern` also take `modulate` (b): dim what lies below instead of
+  covering it. It is the default for digits of a display, so that they keep their text.
+  -->
+  <interface name="org.ledchain1.Manager">
+    <!-- Light, dim or darken a target. The level is 0.0 to 1.0. -->
+    <method name="Set">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="level" type="d" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Blink. Equal periods share their edges. Options: `period-ms` (u, default 1000), `duty` (d,
+    default 0.5), `count` (u, default 0: for ever), `level` (d, default 1.0).
+    -->
+    <method name="Blink">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Play steps, each a level and its milliseconds. Options: `count` (u, default 1; 0 is for ever),
+    `smooth` (b: glide to each level over its time).
+    -->
+    <method name="Play">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="steps" type="a(du)" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Play `heartbeat`, `breathe`, `chase` or a `[pattern.NAME]`. Options: `count` (u, default 0: for
+    ever), `period-ms` (u: stretch one round to this time), `level` (d, default 1.0).
+    -->
+    <method name="PlayPattern">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="pattern" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Take the layers of one priority off a target, whoever set them. Options: `priority` (u, default
+    100), `all` (b: every priority), `label` (s: only those), `held` (b: only those that the caller
+    holds). Returns `released` (u), the number of layers touched.
+    -->
+    <method name="Release">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    An entry for each lamp of a target, up to 512; the option `offset` (u) skips that many. Keys:
+    `level` (d, now, before brightness and blanking); the place, as in a fault; and of the top layer,
+    if there is one, `effect` (s: `start`, `fault`, `set`, `blink`, `play`, `frame`, `stream`, `text`,
+    `bar`, `image`, `clock`, `lamp-test` or a pattern's name), `id`, `priority` (-1 for `start`),
+    `held` (b), and where they apply `label`, `remaining-ms`, `sender` (s), `uid` and `pid`.
+    -->
+    <method name="Get">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="entries" type="aa{sv}" direction="out"/>
+    </method>
+    <!--
+    An entry for each name, with `name` and `kind`. A `chain` adds `outputs`; an `led` adds `chain`
+    and `output`; a `group` adds `members` (as) and `chains` (as); a `display` adds `chain`, `type`,
+    `width`, `height`, `multiplexed` (b) and `vfd` (b); a `pattern` adds nothing.
+    -->
+    <method name="List">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="entries" type="aa{sv}" direction="out"/>
+    </method>
+    <!--
+    Returns `version`, `virtual` (b), `notices` (as) and `chains` (aa{sv}). Each chain has:
+
+    - `name`, `state`, `health`, `message` (why it waits, failed or has no verdict; else empty).
+    - `outputs`, `chips` (as), `chip-outputs` (ax), `vfd` (b), `bus`, `clock-hz`, `readback` (b).
+    - `brightness` (d), `blanked` (b), `half-current` (b), `curve`, `layers`.
+    - `refresh-hz` (d), `rows` (0 unless it multiplexes), `dimming-bits`, `realtime` (b).
+    - `frames-shown`, `frames-dropped`, `frames-late`.
+    - `faults` (their number), `tested`; once there has been a scan, `last-scan-usec` (since 1970)
+      and `scan-duration-usec`; once one is proved, `single-clock` (the way).
+    - `power-scale` (d: below 1 while dimmed to fit a limit); where known, `current-ma` (d).
+    - `notices` (as): what the wiring or the machine lacks, a sentence each.
+    -->
+    <method name="GetStatus">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="status" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Read the configuration again: all or nothing. Returns the chains `added`, `removed` and
+    `changed` (as). `InvalidConfig` has one problem a line.
+    -->
+    <method name="Reload">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- The daemon's version. -->
+    <property name="Version" type="s" access="read"/>
+    <!--
+    A layer is gone. The reason is `finished` (its effect ran out), `expired`, `released`,
+    `disconnected`, `replaced` or `reloaded`. A plain lasting layer is replaced without a signal.
+    -->
+    <signal name="LayerEnded">
+      <arg name="id" type="t"/>
+      <arg name="reason" type="s"/>
+    </signal>
+    <!-- A chain's layers changed. At most five a second for each chain, and none for effects' steps. -->
+    <signal name="LayersChanged">
+      <arg name="chain" type="s"/>
+    </signal>
+    <!-- A new configuration is in force, so `List` may have changed. -->
+    <signal name="Reloaded"/>
+  </interface>
+
+  <!-- On `/org/ledchain1`. The standard way to find every chain and display. -->
+  <interface name="org.freedesktop.DBus.ObjectManager">
+    <!-- Every object, with its interfaces and their properties. -->
+    <method name="GetManagedObjects">
+      <arg name="objects" type="a{oa{sa{sv}}}" direction="out"/>
+    </method>
+    <!-- A reload added a chain or display. -->
+    <signal name="InterfacesAdded">
+      <arg name="object" type="o"/>
+      <arg name="interfaces" type="a{sa{sv}}"/>
+    </signal>
+    <!-- A reload removed one. -->
+    <signal name="InterfacesRemoved">
+      <arg name="object" type="o"/>
+      <arg name="interfaces" type="as"/>
+    </signal>
+  </interface>
+
+  <!--
+  On `/org/ledchain1/chain/NAME`. In a path, each byte of a name's UTF-8 outside `A-Za-z0-9_` is
+  written as `_` and two hex digits: `front-panel` is `front_2dpanel`.
+
+  A fault has `chain`, `kind` (`open`, `intermittent`, `chip` or `link`), `since` (seconds since
+  1970) and `advice`; and where they apply `output`, `chip`, `pin`, `led`, `display`, `digit`,
+  `segment`, `x`, `y`, `length` (the outputs measured) and `message`.
+  -->
+  <interface name="org.ledchain1.Chain">
+    <!-- Paint the whole chain on or off: output n is bit `n % 8` of byte `n // 8`. -->
+    <method name="SetFrame">
+      <arg name="bits" type="ay" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Paint the whole chain: output n is byte n, 0 to 255. -->
+    <method name="SetLevels">
+      <arg name="levels" type="ay" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    A `SOCK_SEQPACKET` socket that takes a frame a packet, as `SetFrame` or `SetLevels` would, told
+    apart by length. The newest frame wins. A packet of another length closes the stream, and
+    closing it releases its layer. Options: `priority`, `label`.
+    -->
+    <method name="OpenStream">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="socket" type="h" direction="out"/>
+    </method>
+    <!-- Dim the whole chain, above all layers. -->
+    <method name="SetBrightness">
+      <arg name="level" type="d" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Show the all-off picture, above all layers, or stop doing so. -->
+    <method name="SetBlanked">
+      <arg name="blanked" type="b" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Drive the A6277's HIGH/LOW pin. The chain needs a `half_current` line. -->
+    <method name="SetHalfCurrent">
+      <arg name="half" type="b" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Light every lamp, within the power budget. Option: `duration-ms` (t, default 3000). -->
+    <method name="LampTest">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Scan now, and return the faults that stand afterwards. `NoVerdict` if the scan cannot prove
+    itself or the chain has no readback; `Unavailable` if it is blanked, waiting or failed.
+    -->
+    <method name="Scan">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="faults" type="aa{sv}" direction="out"/>
+    </method>
+    <!--
+    Faults past and present, newest first. A past one adds `cleared` (seconds since 1970). Up to
+    512; the option `offset` (u) skips that many.
+    -->
+    <method name="GetFaultHistory">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="faults" type="aa{sv}" direction="out"/>
+    </method>
+    <!--
+    Send data round the chain without latching it. Returns `length` (the outputs measured) and
+    `fastest-clock-hz` (the fastest rate tried, up to the chips' rating, that came back clean).
+    `NoVerdict` if nothing comes back.
+    -->
+    <method name="MeasureLink">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- A byte for each output, as it shows now: with brightness and blanking. -->
+    <method name="GetLevels">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="levels" type="ay" direction="out"/>
+    </method>
+    <!-- As in the configuration. -->
+    <property name="Name" type="s" access="read"/>
+    <!-- Nearest the board first. -->
+    <property name="Chips" type="as" access="read"/>
+    <!-- The number of outputs. -->
+    <property name="Outputs" type="u" access="read"/>
+    <!-- `running`, `waiting` (for a device) or `failed`. -->
+    <property name="State" type="s" access="read"/>
+    <!-- `ok`, `link-ok`, `degraded`, `failed`, `unknown` or `unsupported`. -->
+    <property name="Health" type="s" access="read"/>
+    <!-- Why it waits, has failed or has no verdict, with the remedy; otherwise empty. -->
+    <property name="Message" type="s" access="read"/>
+    <!-- The faults that stand. -->
+    <property name="Faults" type="aa{sv}" access="read"/>
+    <!-- From `SetBrightness`. -->
+    <property name="Brightness" type="d" access="read"/>
+    <!-- From `SetBlanked`. -->
+    <property name="Blanked" type="b" access="read"/>
+    <!-- From `SetHalfCurrent`. -->
+    <property name="HalfCurrent" type="b" access="read"/>
+    <!-- Once, when a scan finds a fault. -->
+    <signal name="FaultRaised">
+      <arg name="fault" type="a{sv}"/>
+    </signal>
+    <!-- Once, when it is gone. -->
+    <signal name="FaultCleared">
+      <arg name="fault" type="a{sv}"/>
+    </signal>
+  </interface>
+
+  <!--
+  On `/org/ledchain1/display/NAME`. The methods that paint also take `level` (d, default 1.0), the
+  brightness of what they show.
+  -->
+  <interface name="org.ledchain1.Display">
+    <!--
+    Show text on digits or a matrix. Text that is too long scrolls. Options: `align` (s: `left`,
+    `right` or `center`), `step-ms` (u; default 300 a digit, 60 a column), `pause-ms` (u, at each
+    end; default 1000), `count` (u, times to scroll before the layer ends; default 0: for ever).
+    Also returns `substituted` (s), the characters that the display lacks.
+    -->
+    <method name="ShowText">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Show 0.0 to 1.0 on a bar. Option: `mode` (s: `fill` or `dot`; default as configured). -->
+    <method name="ShowLevel">
+      <arg name="value" type="d" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Show a byte for each element, in the order of `GetLevels`. For an animation send its frames one
+    after another, with the options `frame-ms` (au, a time for each) and `count` (u, default 0: for
+    ever).
+    -->
+    <method name="ShowImage">
+      <arg name="levels" type="ay" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Show the local time in a `strftime` format. An empty one is `%H:%M:%S` where that fits, and
+    otherwise `%H:%M`. Option: `align`. Also returns `substituted`.
+    -->
+    <method name="ShowClock">
+      <arg name="format" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    A byte for each element, as it shows now: a matrix row by row, a bar's LEDs, or for each digit
+    its segments in alphabetical order, then `dp` and `colon`.
+    -->
+    <method name="GetLevels">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="levels" type="ay" direction="out"/>
+    </method>
+    <!-- As in the configuration. -->
+    <property name="Name" type="s" access="read"/>
+    <!-- `7-segment`, `14-segment`, `16-segment`, `bar` or `matrix`. -->
+    <property name="Type" type="s" access="read"/>
+    <!-- The chain that drives it. -->
+    <property name="Chain" type="s" access="read"/>
+    <!-- Digits, a bar's LEDs, or pixels. -->
+    <property name="Width" type="u" access="read"/>
+    <!-- Pixels, or 1. -->
+    <property name="Height" type="u" access="read"/>
+    <!-- The text of the top layer, if `ShowText` painted it. Announced with `LayersChanged`. -->
+    <property name="Text" type="s" access="read"/>
+  </interface>
+
+  <!-- Beside `org.ledchain1.Chain` when the daemon is virtual: faults in, pins out. -->
+  <interface name="org.ledchain1.Virtual">
+    <!--
+    Open the target's LEDs on this chain. With the option `every` (u, 2 or more) they are open only
+    at every such test, like a loose contact.
+    -->
+    <method name="OpenLeds">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Mend the target's LEDs. The chain's own name undoes every fault, and `Refit`. -->
+    <method name="Mend">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Put a chip into thermal shutdown. -->
+    <method name="Overheat">
+      <arg name="chip" type="u" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Cut the data wire before a chip; the number of chips means the readback wire. Option: `high`
+    (b: the loose end reads 1).
+    -->
+    <method name="Cut">
+      <arg name="chip" type="u" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Dip the supply. Chips with a power-on reset clear themselves; the others hold noise. -->
+    <method name="BrownOut">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Take the chain's device away. With the option `fail` (b) it stays, and gives I/O errors in the
+    middle of each frame.
+    -->
+    <method name="Unplug">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Fit other chips than the configured ones; an empty list keeps them. Option: `controller` (s:
+    `pi4`, the default, `pi5` or `spi-gpio`), which decides how single clocks can be given.
+    -->
+    <method name="Refit">
+      <arg name="chips" type="as" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!-- The outputs that the chips drive: now, or at any time in a dimmed or multiplexed frame. -->
+    <method name="GetOutputs">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="outputs" type="au" direction="out"/>
+    </method>
+    <!--
+    What the outputs have lately shown, oldest first: a start (`CLOCK_MONOTONIC`) and a length in
+    nanoseconds, the outputs as in `SetFrame`, and the duty of hardware PWM. Option: `clear` (b:
+    then start afresh).
+    -->
+    <method name="GetHistory">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="spans" type="a(ttayd)" direction="out"/>
+    </method>
+    <!--
+    Returns `test-mode` (b), and the counts `latches`, `detections`, and of broken rules `too-fast`,
+    `short-enables`, `short-detections` and `gain-writes`.
+    -->
+    <method name="GetCounts">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Record the pins `data`, `clock`, `latch`, `enable` and `readback`, and return a VCD file. It
+    begins with the picture being sent again, and ends early if it grows large. Option:
+    `duration-ms` (u, default 100, up to 20,000).
+    -->
+    <method name="Trace">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="vcd" type="ay" direction="out"/>
+    </method>
+  </interface>
+</node>

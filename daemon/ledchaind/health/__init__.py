@@ -1,0 +1,1 @@
+"""What a scan sends, and what its readings mean. Pure."""

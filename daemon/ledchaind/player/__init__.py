@@ -1,0 +1,1 @@
+"""The small real-time process that owns one bus and plays steps on it."""

@@ -1,0 +1,1 @@
+"""Layers, effects and displays in; a level for each output out. Pure."""

@@ -1,0 +1,98 @@
+"""Other ways to write a character that a font lacks."""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+# Only what Unicode's own decompositions miss or get wrong for a display.
+_LOOKALIKES = {
+    character: plain
+    for characters, plain in (
+        ("\N{MINUS SIGN}\N{MODIFIER LETTER MINUS SIGN}\N{HEAVY MINUS SIGN}\N{HYPHEN BULLET}", "-"),
+        ("\N{SUPERSCRIPT MINUS}\N{SUBSCRIPT MINUS}\N{COMMERCIAL MINUS SIGN}", "-"),
+        ("\u2018\u2019\u201a\u201b\u2039\u203a\N{PRIME}\N{ACUTE ACCENT}\u02bb\u02bc", "'"),
+        ("“”„‟«»\N{DOUBLE PRIME}", '"'),
+        ("º\N{RING ABOVE}", "°"),
+        ("\N{GREEK SMALL LETTER MU}", "\N{MICRO SIGN}"),
+        ("\N{FRACTION SLASH}\N{DIVISION SLASH}", "/"),
+        ("\N{RATIO}", ":"),
+        ("\N{MULTIPLICATION SIGN}", "x"),
+        ("•", "·"),
+        # Two digits, as on many thermostats: no single 7-segment shape reads as per cent.
+        ("%", "°o"),
+        ("ß", "ss"),
+        ("ẞ", "SS"),
+        ("æ", "ae"),
+        ("Æ", "AE"),
+        ("œ", "oe"),
+        ("Œ", "OE"),
+        ("þ", "th"),
+        ("Þ", "TH"),
+        ("ª", "a"),
+        ("đð", "d"),
+        ("ĐÐ", "D"),
+        ("ħ", "h"),
+        ("Ħ", "H"),
+        ("\N{LATIN SMALL LETTER DOTLESS I}", "i"),
+        ("łŀ", "l"),
+        ("ŁĿ", "L"),
+        ("ŋ", "n"),
+        ("Ŋ", "N"),
+        ("ø", "o"),
+        ("Ø", "O"),
+        ("ŧ", "t"),
+        ("Ŧ", "T"),
+    )
+    for character in characters
+}
+
+# Flattening these would change a number: 10² is not 102, nor 1½ 11/2.
+_MISLEADING_DECOMPOSITIONS = ("<super>", "<sub>", "<fraction>")
+
+# Keeps the keys of the cache short; no language stacks more.
+_MAX_ACCENTS = 4
+
+
+def split_characters(text: str) -> Iterable[str]:
+    """Split text as a reader would, with combining accents attached to their letter."""
+    if text.isascii():
+        return text
+    characters: list[str] = []
+    for code_point in text:
+        if not (_is_accent(code_point) and characters and characters[-1][0].isalpha()):
+            characters.append(code_point)
+        elif len(characters[-1]) <= _MAX_ACCENTS:
+            characters[-1] += code_point
+    return characters
+
+
+@lru_cache(maxsize=1024)
+def equivalents(character: str) -> tuple[str, ...]:
+    """The names under which a font may hold this character, the best first."""
+    composed = unicodedata.normalize("NFC", character)
+    decomposed = unicodedata.normalize("NFD", character)
+    names = (character, composed, decomposed, composed.swapcase())
+    return tuple(dict.fromkeys(names))
+
+
+@lru_cache(maxsize=1024)
+def simpler(character: str) -> str:
+    """One step towards plain ASCII, which may be several characters; "" if there is none."""
+    if len(character) > 1:
+        return character[0]
+    if character in _LOOKALIKES:
+        return _LOOKALIKES[character]
+    if unicodedata.category(character) == "Pd":
+        return "-"
+    parts = unicodedata.decomposition(character).split()
+    if parts and parts[0] in _MISLEADING_DECOMPOSITIONS:
+        return ""
+    plain = "".join(chr(int(part, 16)) for part in parts if not part.startswith("<"))
+    if character.isalpha():
+        # Only letters may lose their marks: ≠ is not =.
+        return "".join(code_point for code_point in plain if not _is_accent(code_point))
+    return plain
+
+
+def _is_accent(code_point: str) -> bool:
+    return unicodedata.category(code_point) == "Mn"

@@ -1,0 +1,1 @@
+"""Levels in; timed wire steps out. Pure."""

@@ -1,0 +1,1 @@
+"""SPI, GPIO and PWM, real or virtual, behind one protocol."""

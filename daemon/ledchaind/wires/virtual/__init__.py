@@ -1,0 +1,1 @@
+"""A board and chips that exist only in memory, modelled at their pins."""
