@@ -1,0 +1,1 @@
+"""The ledchain command line."""
