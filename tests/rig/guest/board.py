@@ -1,0 +1,144 @@
+"""Wire chains to the simulated board, break them, and see what their outputs do."""
+
+import struct
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HAS_OCD, EDGE_LATCH, TI_STYLE = 1, 2, 4
+FULL_DUTY = 65535
+# Outputs, model flags and highest cascaded clock rate in Hz.
+CHIPS = {
+    "A6276": (16, 0, 10_000_000),
+    "A6277": (8, 0, 10_000_000),
+    "A6278": (8, HAS_OCD, 25_000_000),
+    "A6279": (16, HAS_OCD, 25_000_000),
+    "A6810": (10, 0, 10_000_000),
+    "A6812": (20, 0, 10_000_000),
+    "MAX6921": (20, 0, 5_000_000),
+    "TLC5916": (8, HAS_OCD | TI_STYLE, 30_000_000),
+    "TLC5926": (16, HAS_OCD | TI_STYLE, 30_000_000),
+    "74HC595": (8, EDGE_LATCH, 25_000_000),
+}
+# Counts that a correct driver leaves at zero.
+VIOLATIONS = ("too_fast", "short_detections", "gain_writes")
+# MOSI, SCLK, MISO and chip select 0 of /dev/spidevN.0.
+BUS_PINS = {0: (10, 11, 9, 8), 1: (20, 21, 19, 18), 2: (2, 4, 3, 14)}
+
+
+@dataclass(frozen=True)
+class Span:
+    """A stretch of time in which the visible state did not change."""
+
+    start_ns: int
+    length_ns: int
+    lit: frozenset[int]  # only the first 256 outputs are recorded
+    duty: float  # the share of the time that OE enables them: below 1 under hardware PWM
+
+
+class Chain:
+    """Chips in cascade. Output 0 is the first output of the chip nearest the board."""
+
+    def __init__(
+        self,
+        chips: list[str],
+        *,
+        bus: int = 0,
+        latch: int | str = 25,
+        enable: int | None = 24,
+        readback: bool = True,
+        scan_clock: int | None = None,
+        gpio: tuple[int, int, int] | None = None,
+        slot: int = 0,
+    ) -> None:
+        """`gpio` gives data, clock and readback pins to use in place of an SPI bus."""
+        self._folder = Path(f"/sys/kernel/debug/ledboard/{slot}")
+        self._widths = [CHIPS[chip][0] for chip in chips]
+        self.size = sum(self._widths)
+        data, clock, data_out = gpio or BUS_PINS[bus][:3]
+        latch_pin = BUS_PINS[bus][3] if latch == "cs" else latch
+        pins = (data, clock, scan_clock, latch_pin, enable, data_out if readback else None)
+        self._tell("wire", *(-1 if pin is None else pin for pin in pins))
+        for chip in chips:
+            self._tell("append", *CHIPS[chip])
+
+    def _tell(self, *words: object) -> None:
+        (self._folder / "control").write_text(" ".join(map(str, words)))
+
+    def _state(self) -> dict[str, str]:
+        return dict(line.split(" ") for line in (self._folder / "state").read_text().splitlines())
+
+    def open_led(self, output: int, every: int = 1) -> None:
+        """Open an LED for good (1), at every nth test of it (n), or mend it (0)."""
+        self._tell("open", output, every)
+
+    def overheat(self, chip: int, hot: bool = True) -> None:
+        self._tell("hot", sum(self._widths[:chip]), self._widths[chip], int(hot))
+
+    def cut_before(self, chip: int | None, stuck: int = 0) -> None:
+        """Hold a chip's data input at one level; None mends the link."""
+        self._tell("cut", -1 if chip is None else sum(self._widths[:chip]), stuck)
+
+    def brown_out(self) -> None:
+        self._tell("power", 0)
+
+    def power_up_with_noise(self) -> None:
+        self._tell("power", 1)
+
+    def strand_in_test_mode(self) -> None:
+        """Leave the chips as a program killed in the middle of a scan would."""
+        self._tell("strand")
+
+    def count(self, name: str) -> int:
+        """Read test_mode, clocks, latches, detections, messages, enabled_empty or a violation."""
+        return int(self._state()[name])
+
+    def lit(self) -> set[int]:
+        """The outputs that are on now."""
+        state = self._state()
+        return {i for i, bit in enumerate(state["driven"]) if bit == "1" and state["duty"] != "0"}
+
+    def forget(self) -> None:
+        """Empty the record and zero the counts."""
+        self._tell("clear")
+
+    def spans(self) -> list[Span]:
+        """All that was visible since forget()."""
+        now_ns = time.monotonic_ns()
+        log = (self._folder / "log").read_bytes()
+        events = [event for event in struct.iter_unpack("QQ32s", log) if event[0] <= now_ns]
+        ends = [event[0] for event in events[1:]]
+        if not self.count("log_full"):
+            ends.append(now_ns)
+        sets = {bitmap: _members(bitmap) for bitmap in {event[2] for event in events}}
+        return [
+            Span(start, end - start, sets[bitmap], duty / FULL_DUTY)
+            for (start, duty, bitmap), end in zip(events, ends, strict=False)
+        ]
+
+    def watch(self, seconds: float) -> list[Span]:
+        self.forget()
+        time.sleep(seconds)
+        return self.spans()
+
+
+def _members(bitmap: bytes) -> frozenset[int]:
+    bits = int.from_bytes(bitmap, "little")
+    return frozenset(i for i in range(bits.bit_length()) if bits >> i & 1)
+
+
+def brightness(spans: list[Span], output: int) -> float:
+    """The share of the time that an output was on."""
+    on_ns = sum(span.length_ns * span.duty for span in spans if output in span.lit)
+    return on_ns / sum(span.length_ns for span in spans)
+
+
+def keep_levels(keep: bool) -> None:
+    """Let released outputs keep their level, as Raspberry Pi kernels since 2024 do."""
+    Path("/sys/module/ledboard/parameters/keep_levels").write_text(str(int(keep)))
+
+
+def unwire_all() -> None:
+    keep_levels(False)
+    for control in Path("/sys/kernel/debug/ledboard").glob("*/control"):
+        control.write_text("remove")
