@@ -4,4 +4,44 @@ with ledchain.connect() as leds:
     leds.set("fault", "on")
 """
 
+from typing import TYPE_CHECKING
+
+from ledchain.errors import (
+    AccessDenied,
+    Error,
+    InvalidArgument,
+    InvalidConfig,
+    LimitExceeded,
+    NoDaemon,
+    NoSuchTarget,
+    NoVerdict,
+    Unavailable,
+)
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "AccessDenied",
+    "Client",
+    "Error",
+    "InvalidArgument",
+    "InvalidConfig",
+    "LimitExceeded",
+    "NoDaemon",
+    "NoSuchTarget",
+    "NoVerdict",
+    "Unavailable",
+    "connect",
+]
+
+if TYPE_CHECKING:
+    from ledchain.blocking import Client, connect
+else:
+
+    def __getattr__(name: str) -> object:
+        # The daemon shares this package's small modules, and must not pay for jeepney.
+        if name in ("Client", "connect"):
+            from ledchain import blocking
+
+            return getattr(blocking, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,55 @@
+"""The client for asyncio programs. It has the methods of `ledchain.Client`, to be awaited.
+
+async with ledchain.aio.connect() as leds:
+    await leds.set("fault", "on")
+"""
+
+import asyncio
+import socket
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from ledchain.api import Api
+from ledchain.caller import TIMEOUT_S, Caller
+from ledchain.waiting import Steps
+
+
+class AsyncioWaiter:
+    """Waits on the running event loop. See `ledchain.waiting`."""
+
+    def run(self, steps: Steps[Any]) -> Any:
+        return steps
+
+    async def ready(self, sock: socket.socket, writing: bool, timeout_s: float | None) -> bool:
+        loop, usable, descriptor = asyncio.get_running_loop(), asyncio.Event(), sock.fileno()
+        (loop.add_writer if writing else loop.add_reader)(descriptor, usable.set)
+        try:
+            async with asyncio.timeout(timeout_s):
+                return await usable.wait()
+        except TimeoutError:
+            return False
+        finally:
+            (loop.remove_writer if writing else loop.remove_reader)(descriptor)
+
+    async def sleep(self, seconds: float) -> None:
+        await asyncio.sleep(seconds)
+
+    def lock(self) -> asyncio.Lock:
+        return asyncio.Lock()
+
+    def spawn(self, steps: Steps[None]) -> Callable[[], Awaitable[None]]:
+        task = asyncio.create_task(steps)
+
+        async def join() -> None:
+            await asyncio.wait([task])
+
+        return join
+
+
+class Client(Api[AsyncioWaiter]):
+    """The daemon's API as coroutines. Tasks may share a client; their calls go out in order."""
+
+
+def connect(bus: str | None = None, *, timeout_s: float = TIMEOUT_S) -> Client:
+    """As `ledchain.connect`."""
+    return Client(Caller(AsyncioWaiter(), bus, timeout_s))

@@ -1,0 +1,201 @@
+"""The daemon's API, written once for `ledchain.Client` and `ledchain.aio.Client`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Unpack, cast
+
+from ledchain.caller import Request, properties_of, property_of
+from ledchain.errors import InvalidArgument
+from ledchain.names import CHAIN, DISPLAY, MANAGER
+from ledchain.painting import Painter, set_request
+from ledchain.units import parse_level
+from ledchain.waiting import W, operation
+
+# Imported only where they are used, since `ledctl set` has to start quickly.
+if TYPE_CHECKING:
+    from ledchain import reports
+    from ledchain.holding import Holder
+    from ledchain.listening import Listener
+    from ledchain.options import Level, Light
+    from ledchain.streams import Stream
+    from ledchain.virtual import Virtual
+
+_ENTRIES_A_PAGE = 512
+
+
+class Api(Painter[W]):
+    """A failure raises a subclass of `ledchain.Error`, whose message has cause and remedy."""
+
+    @operation
+    async def release(
+        self,
+        target: str,
+        *,
+        priority: int | None = None,
+        all: bool | None = None,
+        label: str | None = None,
+        held: bool | None = None,
+    ) -> int:
+        """Take off the layers of one priority (100) or of `all`, and return how many there were.
+
+        `label` narrows that to layers so labelled, and `held` to those that this client holds.
+        """
+        options = {"priority": priority, "all": all, "label": label, "held": held}
+        result = await self._caller.call(Request("Manager.Release", "", "s", (target,), options))
+        return int(result["released"])
+
+    def hold(self, target: str, level: Level = "on", **options: Unpack[Light]) -> Holder[W]:
+        """Set a target for the length of a `with` block. See `holding`."""
+        from ledchain.holding import Holder
+
+        return Holder(self._caller.another(), (target, set_request(target, level, options)))
+
+    def holding(self) -> Holder[W]:
+        """A painter whose layers last for a `with` block, or until the program dies.
+
+        Blocks may nest. If the daemon restarts meanwhile, the layers are painted again.
+        """
+        from ledchain.holding import Holder
+
+        return Holder(self._caller.another())
+
+    def stream(
+        self, chain: str, *, priority: int | None = None, label: str | None = None
+    ) -> Stream[W]:
+        """A fast way to send whole pictures, for a `with` block. Its layer ends with it."""
+        from ledchain.streams import Stream
+
+        return Stream(self._caller, chain, {"priority": priority, "label": label})
+
+    def events(self) -> Listener[W]:
+        """What happens from the start of a `with` block on, as `ledchain.events`."""
+        from ledchain.listening import Listener
+
+        return Listener(self._caller.another())
+
+    @property
+    def virtual(self) -> Virtual[W]:
+        """Break and inspect the chips of `ledchaind --virtual`."""
+        from ledchain.virtual import Virtual
+
+        return Virtual(self._caller)
+
+    @operation
+    async def brightness(self, chain: str, level: Level) -> None:
+        """Dim a whole chain, above all layers."""
+        await self._caller.call(Request("Chain.SetBrightness", chain, "d", (parse_level(level),)))
+
+    @operation
+    async def blank(self, chain: str, blanked: bool = True) -> None:
+        """Darken a whole chain, above all layers; or with False, stop doing so."""
+        await self._caller.call(Request("Chain.SetBlanked", chain, "b", (bool(blanked),)))
+
+    @operation
+    async def half_current(self, chain: str, half: bool = True) -> None:
+        """Switch A6277s to half or full current."""
+        await self._caller.call(Request("Chain.SetHalfCurrent", chain, "b", (bool(half),)))
+
+    @operation
+    async def lamp_test(self, chain: str, *, duration_ms: float | None = None) -> reports.Painted:
+        """Light every lamp, within the power budget; by default for three seconds."""
+        request = Request("Chain.LampTest", chain, options={"duration_ms": duration_ms})
+        return await self._paint(chain, request)
+
+    @operation
+    async def scan(self, chain: str) -> list[reports.Fault]:
+        """Scan now, and return the faults that stand. Raises `NoVerdict` if it cannot tell."""
+        return list(await self._caller.call_aside(Request("Chain.Scan", chain)))
+
+    @operation
+    async def faults(self, chain: str | None = None) -> list[reports.Fault]:
+        """The faults that earlier scans found and that still stand, on one chain or all."""
+        faults = []
+        for name in await self._chains(chain):
+            faults += await self._caller.call(property_of(CHAIN, name, "Faults"))
+        return faults
+
+    @operation
+    async def fault_history(self, chain: str | None = None) -> list[reports.Fault]:
+        """Faults past and present, newest first. A past one has `cleared`."""
+        faults = []
+        for name in await self._chains(chain):
+            faults += await self._all_pages(Request("Chain.GetFaultHistory", name))
+        return sorted(faults, key=lambda fault: -fault["since"])
+
+    @operation
+    async def measure_link(self, chain: str) -> reports.Link:
+        """Measure a chain's length and its fastest clean clock, without latching anything."""
+        link = await self._caller.call_aside(Request("Chain.MeasureLink", chain))
+        return cast("reports.Link", link)
+
+    @operation
+    async def get(self, target: str) -> list[reports.Lamp]:
+        """Each lamp of a target: its level before brightness and blanking, and who set it."""
+        return await self._all_pages(Request("Manager.Get", "", "s", (target,)))
+
+    @operation
+    async def chain_levels(self, chain: str) -> bytes:
+        """A byte for each output, as it shows now."""
+        return bytes(await self._caller.call(Request("Chain.GetLevels", chain)))
+
+    @operation
+    async def display_levels(self, display: str) -> bytes:
+        """A byte for each pixel, LED or segment (see `ledchain.segments`), as it shows now."""
+        return bytes(await self._caller.call(Request("Display.GetLevels", display)))
+
+    @operation
+    async def names(self) -> list[reports.Name]:
+        """Every chain, LED, group, display and pattern."""
+        return list(await self._caller.call(Request("Manager.List")))
+
+    @operation
+    async def status(self) -> reports.Status:
+        """The daemon and each of its chains: state, health, timing and counters."""
+        return cast("reports.Status", await self._caller.call(Request("Manager.GetStatus")))
+
+    @operation
+    async def chain(self, name: str) -> reports.ChainProperties:
+        """A chain's properties."""
+        return cast("reports.ChainProperties", await self._caller.call(properties_of(CHAIN, name)))
+
+    @operation
+    async def display(self, name: str) -> reports.DisplayProperties:
+        """A display's properties."""
+        properties = await self._caller.call(properties_of(DISPLAY, name))
+        return cast("reports.DisplayProperties", properties)
+
+    @operation
+    async def version(self) -> str:
+        """The daemon's version."""
+        return str(await self._caller.call(property_of(MANAGER, "", "Version")))
+
+    @operation
+    async def reload(self) -> reports.Changes:
+        """Read the configuration again. After `InvalidConfig` the old one stays in force."""
+        return cast("reports.Changes", await self._caller.call_aside(Request("Manager.Reload")))
+
+    @operation
+    async def call(
+        self, method: str, signature: str = "", /, *arguments: object, on: str = "", **options: Any
+    ) -> Any:
+        """Call any method, on the chain or display named `on`. The options are added to it.
+
+        call("Virtual.Cut", "u", 1, on="panel", high=True)
+        """
+        if arguments and not signature:
+            raise InvalidArgument("arguments need a signature, like 'sd'.")
+        return await self._caller.call(Request(method, on, signature, arguments, options))
+
+    async def _chains(self, chain: str | None) -> list[str]:
+        if chain is not None:
+            return [chain]
+        status = await self._caller.call(Request("Manager.GetStatus"))
+        return [entry["name"] for entry in status["chains"]]
+
+    async def _all_pages(self, request: Request) -> list[Any]:
+        entries: list[Any] = []
+        while True:
+            page = await self._caller.call(request._replace(options={"offset": len(entries)}))
+            entries += page
+            if len(page) < _ENTRIES_A_PAGE:
+                return entries

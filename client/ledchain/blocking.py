@@ -1,0 +1,70 @@
+"""The client for ordinary programs: each call returns when the daemon has answered."""
+
+import select
+import socket
+import threading
+import time
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from ledchain.api import Api
+from ledchain.caller import TIMEOUT_S, Caller
+from ledchain.waiting import Steps
+
+_LONGEST_POLL_MS = 2**31 - 1
+
+
+class _Lock:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+
+    async def __aenter__(self) -> None:
+        self._lock.acquire()
+
+    async def __aexit__(self, *exception: object) -> None:
+        self._lock.release()
+
+
+class BlockingWaiter:
+    """Waits by blocking the thread. See `ledchain.waiting`."""
+
+    def run(self, steps: Steps[Any]) -> Any:
+        try:
+            steps.send(None)
+        except StopIteration as finished:
+            return finished.value
+        raise RuntimeError("A blocking operation awaited something other than its waiter.")
+
+    async def ready(self, sock: socket.socket, writing: bool, timeout_s: float | None) -> bool:
+        poll = select.poll()
+        poll.register(sock, select.POLLOUT if writing else select.POLLIN)
+        timeout_ms = None if timeout_s is None else min(timeout_s * 1000, _LONGEST_POLL_MS)
+        return bool(poll.poll(timeout_ms))
+
+    async def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def lock(self) -> _Lock:
+        return _Lock()
+
+    def spawn(self, steps: Steps[None]) -> Callable[[], Awaitable[None]]:
+        thread = threading.Thread(target=self.run, args=(steps,), name="ledchain", daemon=True)
+        thread.start()
+
+        async def join() -> None:
+            thread.join()
+
+        return join
+
+
+class Client(Api[BlockingWaiter]):
+    """The daemon's API as plain methods. Threads may share a client."""
+
+
+def connect(bus: str | None = None, *, timeout_s: float = TIMEOUT_S) -> Client:
+    """A client on "system", "session" or an address; by default $LEDCHAIN_BUS, else "system".
+
+    The connection is made at the first call, and again whenever it is lost, so a client outlives
+    the daemon and the bus. While either is away, calls raise `NoDaemon`.
+    """
+    return Client(Caller(BlockingWaiter(), bus, timeout_s))

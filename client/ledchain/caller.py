@@ -1,0 +1,218 @@
+"""Calls to the daemon, on a connection that is made again when lost, with errors as exceptions."""
+
+from __future__ import annotations
+
+import struct
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any, Generic, NamedTuple
+
+from jeepney import DBusAddress, HeaderFields, Message, MessageFlag, MessageType, new_method_call
+
+from ledchain import errors, names
+from ledchain.connection import Connection
+from ledchain.units import quoted
+from ledchain.values import checked_text, from_variants, to_variants
+from ledchain.waiting import W
+
+TIMEOUT_S = 25.0
+
+_BUS_ERROR = "org.freedesktop.DBus.Error."
+_ABSENT = ("ServiceUnknown", "NameHasNoOwner")
+_UNKNOWN = ("UnknownObject", "UnknownInterface", "UnknownMethod")
+_STANDARD_INTERFACES = {"Properties": names.PROPERTIES, "ObjectManager": names.OBJECT_MANAGER}
+
+
+class Request(NamedTuple):
+    method: str  # like "Chain.Scan"
+    name: str = ""  # of the chain or display
+    signature: str = ""  # of `arguments`
+    arguments: Sequence[object] = ()
+    options: Mapping[str, object] = {}
+
+    @property
+    def interface(self) -> str:
+        """The interface that the request is about, like "Chain"."""
+        if self.method.startswith("Properties."):
+            return str(self.arguments[0]).rpartition(".")[2]
+        return self.method.partition(".")[0]
+
+    def message(self) -> Message:
+        path = names.ROOT_PATH
+        if self.interface in ("Chain", "Virtual"):
+            path = names.chain_path(self.name)
+        elif self.interface == "Display":
+            path = names.display_path(self.name)
+        interface, _, member = self.method.partition(".")
+        if not all(word.isascii() and word.isidentifier() for word in (interface, member)):
+            raise errors.InvalidArgument(
+                f'{quoted(self.method)} is not a method. Write it like "Chain.Scan".'
+            )
+        signature = self.signature
+        body = [
+            checked_text(value) if isinstance(value, str) else value for value in self.arguments
+        ]
+        if interface not in _STANDARD_INTERFACES:
+            signature += "a{sv}"
+            body.append(to_variants(self.options))
+        full_interface = _STANDARD_INTERFACES.get(interface, f"{names.BUS_NAME}.{interface}")
+        address = DBusAddress(path, names.BUS_NAME, full_interface)
+        message = new_method_call(address, member, signature or None, tuple(body))
+        message.header.flags |= MessageFlag.no_auto_start
+        return message
+
+
+def properties_of(interface: str, name: str = "") -> Request:
+    return Request("Properties.GetAll", name, "s", (interface,))
+
+
+def property_of(interface: str, name: str, member: str) -> Request:
+    return Request("Properties.Get", name, "ss", (interface, member))
+
+
+class Caller(Generic[W]):
+    """Makes one call at a time, so that they reach the daemon in order."""
+
+    def __init__(self, waiter: W, bus: str | None, timeout_s: float) -> None:
+        self.waiter = waiter
+        self.address = names.bus_address(bus)
+        self.timeout_s = timeout_s
+        self._lock = waiter.lock()
+        self._connection: Connection | None = None
+
+    def another(self) -> Caller[W]:
+        """A caller with a connection of its own."""
+        return Caller(self.waiter, self.address, self.timeout_s)
+
+    async def call(self, request: Request) -> Any:
+        """The method's one result."""
+        async with self._lock:
+            reply = await self._exchange(request)
+        fields = reply.header.fields
+        if reply.header.message_type is MessageType.error:
+            text = str(reply.body[0]) if reply.body else ""
+            raise await self._explain(request, fields[HeaderFields.error_name], text)
+        return from_variants(fields[HeaderFields.signature], reply.body[0]) if reply.body else None
+
+    async def call_aside(self, request: Request, extra_s: float = 0) -> Any:
+        """For a slow method, behind which other threads and tasks should not have to queue."""
+        caller = Caller(self.waiter, self.address, self.timeout_s + extra_s)
+        try:
+            return await caller.call(request)
+        finally:
+            await caller.close()
+
+    async def close(self) -> None:
+        async with self._lock:
+            self._drop()
+
+    def _drop(self) -> None:
+        if self._connection:
+            self._connection.close()
+            self._connection = None
+
+    async def _exchange(self, request: Request) -> Message:
+        deadline_s = time.monotonic() + self.timeout_s
+        try:
+            connection, serial = await self._send(request, deadline_s)
+            return await connection.reply(serial, deadline_s)
+        except ConnectionError:
+            self._drop()
+            raise errors.NoDaemon(
+                "the bus went away during the request. Try again when it is back."
+            ) from None
+        except TimeoutError:
+            raise errors.NoDaemon(
+                f"ledchaind did not answer within {self.timeout_s:g} s. "
+                "See: systemctl status ledchaind"
+            ) from None
+
+    async def _send(self, request: Request, deadline_s: float) -> tuple[Connection, int]:
+        message = request.message()
+        try:
+            if self._connection:
+                try:
+                    return self._connection, await self._connection.send(message, deadline_s)
+                except ConnectionError:
+                    self._drop()  # Nothing was delivered, so it is safe to send again.
+            connection = Connection(self.waiter)
+            await connection.open(self.address, deadline_s)
+            self._connection = connection
+            return connection, await connection.send(message, deadline_s)
+        except errors.Error:
+            raise
+        except (TypeError, ValueError, OverflowError, struct.error) as error:
+            raise errors.InvalidArgument(
+                f'the arguments do not fit {request.method}, which was given "{request.signature}" '
+                f"as their types: {error}"
+            ) from None
+
+    async def _explain(self, request: Request, error_name: str, text: str) -> errors.Error:
+        if error_name in errors.ON_THE_BUS:
+            return errors.ON_THE_BUS[error_name](text)
+        kind = error_name.removeprefix(_BUS_ERROR)
+        if kind in _ABSENT:
+            return errors.NoDaemon(self._absence())
+        if kind == "NoReply":
+            return errors.NoDaemon(
+                "ledchaind stopped before it answered. See: journalctl -u ledchaind"
+            )
+        if kind == "AccessDenied":
+            return errors.AccessDenied(
+                "access denied: only root and the group ledchain may change things. "
+                "Use sudo, or join the group (sudo adduser $USER ledchain) and log in again."
+            )
+        if kind == "LimitsExceeded":
+            return errors.LimitExceeded(text)
+        if kind in (*_UNKNOWN, "InvalidArgs") and request.interface in _OBJECT_KINDS:
+            entries = await self.call(Request("Manager.List"))
+            if missing := _missing_object(request.name, _OBJECT_KINDS[request.interface], entries):
+                return missing
+            if request.interface == "Virtual" and not (
+                await self.call(Request("Manager.GetStatus"))
+            ).get("virtual"):
+                return errors.Unavailable(
+                    f"{quoted(request.name)} drives real chips. This needs ledchaind --virtual."
+                )
+        if kind == "InvalidArgs":
+            return errors.InvalidArgument(text)
+        return errors.Error(f"{request.method} failed: {text or error_name}")
+
+    def _absence(self) -> str:
+        if self.address == names.bus_address("system"):
+            return "ledchaind is not running. Start it: sudo systemctl start ledchaind"
+        return f"ledchaind is not running on the bus {quoted(self.address)}. Start it with --bus."
+
+
+_OBJECT_KINDS = {"Chain": "chain", "Virtual": "chain", "Display": "display"}
+
+
+def _missing_object(
+    name: str, kind: str, entries: Sequence[Mapping[str, Any]]
+) -> errors.NoSuchTarget | None:
+    kinds = {entry["name"]: entry["kind"] for entry in entries}
+    actual = kinds.get(names.normalised(name))
+    if actual == kind:
+        return None
+    known = [other for other in kinds if kinds[other] == kind]
+    if actual:
+        article = "an LED" if actual == "led" else f"a {actual}"
+        return errors.NoSuchTarget(
+            f"{quoted(name)} is {article}, not a {kind}. {_choices(kind, known)}"
+        )
+    return no_such(kind, name, known)
+
+
+def no_such(kind: str, name: str, known: Sequence[str]) -> errors.NoSuchTarget:
+    from difflib import get_close_matches
+
+    folded = {other.casefold(): other for other in known}
+    nearest = get_close_matches(name[:200].casefold(), folded, n=1)
+    hint = f"Did you mean {quoted(folded[nearest[0]])}?" if nearest else _choices(kind, known)
+    return errors.NoSuchTarget(f"there is no {kind} {quoted(name)}. {hint}")
+
+
+def _choices(kind: str, known: Sequence[str]) -> str:
+    if not known:
+        return f"No {kind} is configured."
+    return f"The {kind}s are: {', '.join(known[:10])}{', ...' if known[10:] else '.'}"

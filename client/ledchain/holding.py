@@ -1,0 +1,78 @@
+"""Layers that last as long as a `with` block.
+
+The daemon ends a held layer when its owner leaves the bus, which covers a program that dies. Each
+block has a connection of its own, so that it can release its layers and no others. A restarted
+daemon has forgotten held layers, so a background thread or task paints them again.
+"""
+
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from ledchain.caller import Caller, Request
+from ledchain.errors import Error, NoDaemon, NoSuchTarget
+from ledchain.events import DaemonStarted, LayerEnded
+from ledchain.listening import Listener
+from ledchain.painting import Painter
+from ledchain.reports import Painted
+from ledchain.waiting import W
+
+
+class Holder(Painter[W]):
+    """Has the client's methods that paint. All that they paint ends with the block."""
+
+    def __init__(self, caller: Caller[W], first: tuple[str, Request] | None = None) -> None:
+        super().__init__(caller)
+        self._first = first
+        self._lock = caller.waiter.lock()
+        self._listener = Listener(caller.another(), signal="LayerEnded")
+        self._join_keeper: Callable[[], Awaitable[None]] | None = None
+        self._targets: set[str] = set()
+        # For each target and priority, oldest first: the top layer's id, and how to paint it.
+        self._lasting: dict[tuple[str, object], tuple[int, Request]] = {}
+
+    async def _open(self) -> None:
+        await self._listener._open()
+        if self._first:
+            await self._paint(*self._first)
+        self._join_keeper = self._waiter.spawn(self._keep())
+
+    async def _close(self) -> None:
+        try:
+            await self._listener._close()
+            if self._join_keeper:
+                await self._join_keeper()
+            # Leaving the bus would do, but this returns only once the lamps have changed.
+            while self._targets:
+                arguments, options = (self._targets.pop(),), {"held": True, "all": True}
+                with suppress(NoDaemon, NoSuchTarget):
+                    await self._caller.call(Request("Manager.Release", "", "s", arguments, options))
+        finally:
+            await super()._close()
+
+    async def _paint(self, target: str, request: Request) -> Painted:
+        request = request._replace(options={**request.options, "hold": True})
+        async with self._lock:
+            painted = await super()._paint(target, request)
+            self._targets.add(target)
+            if not _ends_by_itself(request):
+                key = target, request.options.get("priority")
+                self._lasting.pop(key, None)
+                self._lasting[key] = painted["id"], request
+        return painted
+
+    async def _keep(self) -> None:
+        async for event in self._listener:
+            async with self._lock:
+                for key, (layer_id, request) in list(self._lasting.items()):
+                    if event == LayerEnded(layer_id, "released"):
+                        del self._lasting[key]
+                    elif event == DaemonStarted():
+                        # It may be gone again, or have come back without this target.
+                        with suppress(Error):
+                            self._lasting[key] = (await self._caller.call(request))["id"], request
+
+
+def _ends_by_itself(request: Request) -> bool:
+    count = request.options.get("count")
+    plays_once = request.method == "Manager.Play" and count is None
+    return bool(plays_once or count or request.options.get("duration_ms"))

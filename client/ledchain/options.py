@@ -1,0 +1,37 @@
+"""The keyword arguments of the methods that paint. None means the default."""
+
+from typing import TypedDict
+
+Level = float | str  # 0.0 to 1.0, "on", "off" or "40%"
+
+
+class Paint(TypedDict, total=False):
+    """What every layer may have."""
+
+    priority: int | None  # 0 to 255, default 100; the highest shows
+    duration_ms: float | None  # end after this long
+    fade_ms: float | None  # fade in from what is showing
+    at_usec: float | None  # begin at this time: time.monotonic() * 1e6
+    label: str | None  # a name for `release` and `get`
+    hold: bool | None  # end when this client closes
+
+
+class Light(Paint, total=False):
+    modulate: bool | None  # dim what lies below instead of covering it
+
+
+class Effect(Light, total=False):
+    period_ms: float | None
+    count: int | None  # 0, the default, is for ever
+    level: Level | None
+
+
+class Show(Paint, total=False):
+    level: Level | None  # the brightness of what a display shows
+
+
+class Text(Show, total=False):
+    align: str | None  # "left", "right" or "center"
+    step_ms: float | None  # while scrolling, the time for each digit or column
+    pause_ms: float | None  # while scrolling, the rest at each end
+    count: int | None  # times to scroll; 0, the default, is for ever

@@ -1,0 +1,137 @@
+"""The methods that paint layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Unpack
+
+from ledchain.caller import Caller, Request, property_of
+from ledchain.names import CHAIN
+from ledchain.units import parse_level
+from ledchain.values import checked_count, frame_bytes
+from ledchain.waiting import Resource, W, operation
+
+if TYPE_CHECKING:
+    from ledchain.options import Effect, Level, Light, Paint, Show, Text
+    from ledchain.reports import Painted
+
+Bytes = bytes | bytearray | memoryview | Sequence[int]
+
+
+class Painter(Resource[W]):
+    """Each method paints a layer, returns once it is latched, and takes `ledchain.options`.
+
+    A target is a chain ("panel"), outputs of it ("panel:0-7,12"), an LED, a group, a display or
+    part of one ("clock:2").
+    """
+
+    def __init__(self, caller: Caller[W]) -> None:
+        super().__init__(caller.waiter)
+        self._caller = caller
+
+    async def _close(self) -> None:
+        await self._caller.close()
+
+    async def _paint(self, target: str, request: Request) -> Painted:
+        painted: Painted = await self._caller.call(request)
+        return painted
+
+    @operation
+    async def set(self, target: str, level: Level, **options: Unpack[Light]) -> Painted:
+        """Light, dim or darken. The level is 0.0 to 1.0, "on", "off" or like "40%"."""
+        return await self._paint(target, set_request(target, level, options))
+
+    @operation
+    async def blink(
+        self, target: str, *, duty: Level | None = None, **options: Unpack[Effect]
+    ) -> Painted:
+        """Blink, lit for the share `duty` of each period: by default half of a second."""
+        share = None if duty is None else parse_level(duty)
+        request = Request("Manager.Blink", "", "s", (target,), {**options, "duty": share})
+        return await self._paint(target, request)
+
+    @operation
+    async def play(
+        self,
+        target: str,
+        steps: Iterable[tuple[Level, float]],
+        *,
+        count: int | None = None,
+        smooth: bool | None = None,
+        **options: Unpack[Light],
+    ) -> Painted:
+        """Play steps, each a level and its milliseconds: once, or `count` times; 0 is for ever.
+
+        With `smooth`, glide to each level over its time.
+        """
+        pairs = [(parse_level(level), checked_count("a step's time", ms)) for level, ms in steps]
+        everything = {**options, "count": count, "smooth": smooth}
+        request = Request("Manager.Play", "", "sa(du)", (target, pairs), everything)
+        return await self._paint(target, request)
+
+    @operation
+    async def pattern(self, target: str, name: str, **options: Unpack[Effect]) -> Painted:
+        """Play "heartbeat", "breathe", "chase" or a pattern of the configuration."""
+        request = Request("Manager.PlayPattern", "", "ss", (target, name), options)
+        return await self._paint(target, request)
+
+    @operation
+    async def frame(self, chain: str, picture: int | Bytes, **options: Unpack[Paint]) -> Painted:
+        """Paint a whole chain on or off. Output n is bit n of a number, or of bytes, low first."""
+        if isinstance(picture, int):
+            outputs = await self._caller.call(property_of(CHAIN, chain, "Outputs"))
+            picture = frame_bytes(picture, chain, outputs)
+        request = Request("Chain.SetFrame", chain, "ay", (bytes(picture),), options)
+        return await self._paint(chain, request)
+
+    @operation
+    async def levels(self, chain: str, levels: Bytes, **options: Unpack[Paint]) -> Painted:
+        """Paint a whole chain with a byte for each output, 0 to 255."""
+        request = Request("Chain.SetLevels", chain, "ay", (bytes(levels),), options)
+        return await self._paint(chain, request)
+
+    @operation
+    async def text(self, display: str, text: str, **options: Unpack[Text]) -> Painted:
+        """Show text, scrolling if it is long. `substituted` has the characters with no glyph."""
+        request = Request("Display.ShowText", display, "s", (text,), options)
+        return await self._paint(display, request)
+
+    @operation
+    async def bar(
+        self, display: str, value: Level, *, mode: str | None = None, **options: Unpack[Show]
+    ) -> Painted:
+        """Show 0.0 to 1.0 on a bar graph, in the mode "fill" or "dot"."""
+        everything = {**options, "mode": mode}
+        request = Request("Display.ShowLevel", display, "d", (parse_level(value),), everything)
+        return await self._paint(display, request)
+
+    @operation
+    async def image(
+        self,
+        display: str,
+        levels: Bytes,
+        *,
+        frame_ms: Sequence[float] | None = None,
+        count: int | None = None,
+        **options: Unpack[Show],
+    ) -> Painted:
+        """Show a byte for each pixel, row by row.
+
+        For an animation, join its frames and give a time for each. It repeats `count` times, or
+        for ever.
+        """
+        everything = {**options, "frame_ms": frame_ms, "count": count}
+        request = Request("Display.ShowImage", display, "ay", (bytes(levels),), everything)
+        return await self._paint(display, request)
+
+    @operation
+    async def clock(
+        self, display: str, format: str = "", *, align: str | None = None, **options: Unpack[Show]
+    ) -> Painted:
+        """Have the daemon show the local time, in a `strftime` format or as fits."""
+        request = Request("Display.ShowClock", display, "s", (format,), {**options, "align": align})
+        return await self._paint(display, request)
+
+
+def set_request(target: str, level: Level, options: Light) -> Request:
+    return Request("Manager.Set", "", "sd", (target, parse_level(level)), options)

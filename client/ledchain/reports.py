@@ -1,0 +1,135 @@
+"""The dictionaries that the client returns. docs/dbus.md explains each key.
+
+A key that does not apply is left out, and a later daemon may add keys.
+"""
+
+from typing import NotRequired, Required, TypedDict
+
+
+class Painted(TypedDict):
+    id: int
+    substituted: NotRequired[str]
+
+
+class Place(TypedDict, total=False):
+    """Where a lamp or a fault is."""
+
+    chain: Required[str]
+    output: int
+    chip: int
+    pin: str
+    led: str
+    display: str
+    digit: int
+    segment: str
+    x: int
+    y: int
+
+
+class Fault(Place, total=False):
+    kind: Required[str]
+    since: Required[int]
+    advice: Required[str]
+    cleared: int
+    length: int
+    message: str
+
+
+class Lamp(Place, total=False):
+    """A lamp's level, and the layer that gives it."""
+
+    level: Required[float]
+    effect: str
+    id: int
+    priority: int
+    held: bool
+    label: str
+    remaining_ms: int
+    sender: str
+    uid: int
+    pid: int
+
+
+class Name(TypedDict, total=False):
+    name: Required[str]
+    kind: Required[str]
+    outputs: int
+    chain: str
+    output: int
+    members: list[str]
+    chains: list[str]
+    type: str
+    width: int
+    height: int
+    multiplexed: bool
+    vfd: bool
+
+
+class _Chain(TypedDict):
+    name: str
+    state: str
+    health: str
+    message: str
+    outputs: int
+    chips: list[str]
+    brightness: float
+    blanked: bool
+    half_current: bool
+
+
+class ChainProperties(_Chain):
+    faults: list[Fault]
+
+
+class ChainStatus(_Chain):
+    chip_outputs: list[int]
+    vfd: bool
+    bus: str
+    clock_hz: int
+    readback: bool
+    curve: str
+    layers: int
+    refresh_hz: float
+    rows: int
+    dimming_bits: int
+    realtime: bool
+    frames_shown: int
+    frames_dropped: int
+    frames_late: int
+    faults: int
+    tested: int
+    last_scan_usec: NotRequired[int]
+    scan_duration_usec: NotRequired[int]
+    single_clock: NotRequired[str]
+    power_scale: float
+    current_ma: NotRequired[float]
+    notices: list[str]
+
+
+class Status(TypedDict):
+    version: str
+    virtual: bool
+    notices: list[str]
+    chains: list[ChainStatus]
+
+
+class DisplayProperties(TypedDict):
+    name: str
+    type: str
+    chain: str
+    width: int
+    height: int
+    text: str
+
+
+class Changes(TypedDict):
+    """The chains that a reload touched."""
+
+    added: list[str]
+    removed: list[str]
+    changed: list[str]
+
+
+class Link(TypedDict):
+    length: int
+    fastest_clock_hz: int

@@ -1,0 +1,80 @@
+"""Whole pictures sent over a socket of their own, without waiting for replies."""
+
+import socket
+import time
+from collections.abc import Mapping
+
+from ledchain.caller import Caller, Request, property_of
+from ledchain.connection import write
+from ledchain.errors import InvalidArgument, NoDaemon
+from ledchain.names import CHAIN
+from ledchain.painting import Bytes
+from ledchain.values import frame_bytes
+from ledchain.waiting import Resource, W, operation
+
+
+class Stream(Resource[W]):
+    """If pictures outrun the wires, the newest wins. For one thread or task at a time.
+
+    While the daemon is away, sending raises `NoDaemon`. Once it is back, sending works again.
+    """
+
+    def __init__(self, caller: Caller[W], chain: str, options: Mapping[str, object]) -> None:
+        super().__init__(caller.waiter)
+        self._caller = caller
+        self._chain = chain
+        self._options = options
+        self._socket: socket.socket | None = None
+        self.outputs = 0  # the chain's, once the stream is open
+
+    @operation
+    async def frame(self, picture: int | Bytes) -> None:
+        """Send outputs on or off, as for `Client.frame`."""
+        await self._send(picture, outputs_a_byte=8)
+
+    @operation
+    async def levels(self, levels: Bytes) -> None:
+        """Send a byte for each output, 0 to 255."""
+        await self._send(levels, outputs_a_byte=1)
+
+    async def _open(self) -> None:
+        await self._connected()
+
+    async def _close(self) -> None:
+        if self._socket:
+            self._socket.close()
+            self._socket = None
+
+    async def _connected(self) -> socket.socket:
+        if not self._socket:
+            self.outputs = await self._caller.call(property_of(CHAIN, self._chain, "Outputs"))
+            request = Request("Chain.OpenStream", self._chain, options=self._options)
+            self._socket = socket.socket(fileno=(await self._caller.call(request)).to_raw_fd())
+            self._socket.setblocking(False)
+        return self._socket
+
+    async def _send(self, picture: int | Bytes, outputs_a_byte: int) -> None:
+        # A restart or a reload closes the far end, and the chain may have changed with it.
+        for _attempt in range(2):
+            sock = await self._connected()
+            packet = self._packet(picture, outputs_a_byte)
+            try:
+                await write(self._waiter, sock, packet, time.monotonic() + self._caller.timeout_s)
+            except ConnectionError:
+                await self._close()
+            except TimeoutError:
+                break
+            else:
+                return
+        raise NoDaemon("ledchaind takes no frames from the stream. See: journalctl -u ledchaind")
+
+    def _packet(self, picture: int | Bytes, outputs_a_byte: int) -> bytes:
+        if isinstance(picture, int):
+            return frame_bytes(picture, self._chain, self.outputs)
+        packet, size = bytes(picture), -(-self.outputs // outputs_a_byte)
+        if len(packet) != size:
+            raise InvalidArgument(
+                f"{self._chain} has {self.outputs} outputs, so send {size} bytes, "
+                f"not {len(packet)}."
+            )
+        return packet

@@ -1,0 +1,92 @@
+"""Python's values to those of the bus, and back. Keys have underscores here and hyphens there."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ledchain.errors import InvalidArgument
+from ledchain.units import parse_level, quoted
+
+
+def checked_text(text: str) -> str:
+    """A bus disconnects whoever sends it a string that is not clean UTF-8."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise InvalidArgument(
+            f"{quoted(text)} is not valid UTF-8. Convert it, or use a UTF-8 locale."
+        ) from None
+    if "\0" in text:
+        raise InvalidArgument(f"{quoted(text)} contains a NUL character. Remove it.")
+    return text
+
+
+def checked_count(name: str, number: float) -> int:
+    """A number that fits the type `u`."""
+    if not 0 <= number < 2**32 - 0.5:
+        raise InvalidArgument(f"{name} is out of range. Give 0 to {2**32 - 1}.")
+    return round(number)
+
+
+def to_variants(options: Mapping[str, object]) -> dict[str, tuple[str, object]]:
+    """Options as `a{sv}`, without those that are None. The daemon judges names and ranges."""
+    return {
+        checked_text(name.replace("_", "-")): _variant(name, value)
+        for name, value in options.items()
+        if value is not None
+    }
+
+
+def _variant(name: str, value: Any) -> tuple[str, object]:
+    if name == "level" and isinstance(value, str | int):
+        value = parse_level(value)
+    if name.endswith(("_ms", "_usec")) and isinstance(value, float) and math.isfinite(value):
+        value = round(value)
+    match value:
+        case bool():
+            return "b", value
+        case int() if -(2**63) <= value < 2**63:
+            return "x", value
+        case int():
+            raise InvalidArgument(f"{name} is far out of range. Give a smaller number.")
+        case float():
+            return "d", value
+        case str():
+            return "s", checked_text(value)
+        case [*numbers] if all(isinstance(number, int | float) for number in numbers):
+            return "au", [checked_count(name, number) for number in numbers]
+    raise InvalidArgument(
+        f"{name} cannot be a {type(value).__name__}. Give a number, a string, True or False."
+    )
+
+
+def from_variants(signature: str, value: Any) -> Any:
+    """A value of the given type, with each `a{sv}` in it made a plain dictionary."""
+    if signature == "v":
+        return from_variants(*value)
+    if signature == "a{sv}":
+        return {_key(key): from_variants(*variant) for key, variant in value.items()}
+    if signature.startswith("a{"):
+        return {key: from_variants(signature[3:-1], item) for key, item in value.items()}
+    if signature.startswith("aa"):
+        return [from_variants(signature[1:], item) for item in value]
+    return value
+
+
+def _key(key: str) -> str:
+    """`half-current` and the property `HalfCurrent` both become `half_current`."""
+    if key.islower():
+        return key.replace("-", "_")
+    return "".join(f"_{c.lower()}" if c.isupper() else c for c in key).lstrip("_")
+
+
+def frame_bytes(picture: int, chain: str, outputs: int) -> bytes:
+    """A number in which bit n is output n, as `SetFrame` takes it."""
+    if picture < 0:
+        raise InvalidArgument("a picture cannot be negative. Bit n of it is output n.")
+    if picture.bit_length() > outputs:
+        raise InvalidArgument(
+            f"the picture lights output {picture.bit_length() - 1}, "
+            f"but {chain} has outputs 0-{outputs - 1}."
+        )
+    return picture.to_bytes((outputs + 7) // 8, "little")

@@ -1,0 +1,114 @@
+"""What lets one body of code serve both blocking and asyncio callers.
+
+The library is written as coroutines that wait only through a `Waiter`. The asyncio waiter
+suspends. The blocking one blocks instead, so that a coroutine runs to its end in one step and
+needs no event loop. `operation` gives callers, and their type checkers, a plain method or an
+awaitable one to match.
+"""
+
+from __future__ import annotations
+
+import socket
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import AbstractAsyncContextManager
+from functools import wraps
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Concatenate,
+    Generic,
+    ParamSpec,
+    Protocol,
+    Self,
+    TypeVar,
+    overload,
+)
+
+if TYPE_CHECKING:
+    from ledchain.aio import AsyncioWaiter
+    from ledchain.blocking import BlockingWaiter
+
+P = ParamSpec("P")
+R = TypeVar("R")
+Steps = Coroutine[Any, Any, R]
+
+
+class Waiter(Protocol):
+    def run(self, steps: Steps[Any]) -> Any:
+        """What the caller of an operation gets: the result, or something to await."""
+
+    async def ready(self, sock: socket.socket, writing: bool, timeout_s: float | None) -> bool:
+        """Wait until the socket can be used; false if the time ran out first."""
+
+    async def sleep(self, seconds: float) -> None: ...
+
+    def lock(self) -> AbstractAsyncContextManager[None]: ...
+
+    def spawn(self, steps: Steps[None]) -> Callable[[], Awaitable[None]]:
+        """Run in the background. The result waits for the end."""
+
+
+W = TypeVar("W", bound=Waiter)
+
+
+class Waiting(Generic[W]):
+    """An object with operations."""
+
+    def __init__(self, waiter: W) -> None:
+        self._waiter = waiter
+
+
+class operation(Generic[P, R]):
+    """A method that blocks on a blocking client, and is awaited on an asyncio one."""
+
+    def __init__(self, steps: Callable[Concatenate[Any, P], Steps[R]]) -> None:
+        @wraps(steps)
+        def method(owner: Waiting[Any], /, *arguments: P.args, **keywords: P.kwargs) -> Any:
+            return owner._waiter.run(steps(owner, *arguments, **keywords))
+
+        self._method: Any = method
+
+    @overload
+    def __get__(self, owner: None, kind: type) -> Callable[Concatenate[Any, P], Any]: ...
+    @overload
+    def __get__(self, owner: Waiting[BlockingWaiter], kind: type) -> Callable[P, R]: ...
+    @overload
+    def __get__(self, owner: Waiting[AsyncioWaiter], kind: type) -> Callable[P, Steps[R]]: ...
+    def __get__(self, owner: object, kind: type) -> Any:
+        return self._method.__get__(owner, kind)
+
+
+class Resource(Waiting[W]):
+    """Something for `with`, or for `async with` if it came from an asyncio client."""
+
+    async def _open(self) -> None:
+        """Most resources need nothing before their first use."""
+
+    async def _close(self) -> None:
+        raise NotImplementedError
+
+    @operation
+    async def close(self) -> None:
+        """End it, as leaving the `with` block does."""
+        await self._close()
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._open()
+        except BaseException:
+            await self._close()
+            raise
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self._close()
+
+    def __enter__(self) -> Self:
+        entering = self.__aenter__()
+        if self._waiter.run(entering) is entering:
+            entering.close()
+            raise TypeError('This came from ledchain.aio. Write "async with".')
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._waiter.run(self._close())
