@@ -1,0 +1,3 @@
+from ledctl.main import main
+
+main()

@@ -1,0 +1,97 @@
+"""The kinds of argument and the options that verbs share, with their shell completion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+import ledchain
+from ledchain.units import parse_duration_s, parse_level
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_COMPLETION_TIMEOUT_S = 1.0
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # not generic in 8.1
+    """A value as people write it. `parse` raises `InvalidArgument`."""
+
+    def __init__(self, name: str, parse: Callable[[str], object], *usual: str) -> None:
+        self.name = name
+        self._parse = parse
+        self._usual = usual
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ledchain.InvalidArgument as error:
+            self.fail(str(error), param, ctx)
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        from click.shell_completion import CompletionItem
+
+        return [CompletionItem(word) for word in self._words(ctx) if word.startswith(incomplete)]
+
+    def _words(self, ctx: click.Context) -> list[str]:
+        return list(self._usual)
+
+
+class Named(Parsed):
+    """A name of one of some kinds. The daemon judges it, and offers the completions."""
+
+    def __init__(self, name: str, *kinds: str) -> None:
+        super().__init__(name, str)
+        self._kinds = kinds or (name,)
+
+    def _words(self, ctx: click.Context) -> list[str]:
+        bus = ctx.find_root().params.get("bus")
+        try:
+            with ledchain.connect(bus, timeout_s=_COMPLETION_TIMEOUT_S) as leds:
+                return [entry["name"] for entry in leds.names() if entry["kind"] in self._kinds]
+        except ledchain.Error:
+            return []
+
+
+def _duration_ms(text: str) -> int:
+    seconds = parse_duration_s(text)
+    return max(1, round(seconds * 1000)) if seconds else 0
+
+
+LEVEL = Parsed("level", parse_level, "on", "off")  # gives 0.0 to 1.0
+DURATION_MS = Parsed("duration", _duration_ms)  # gives whole milliseconds
+TARGET = Named("target", "chain", "led", "group", "display")
+CHAIN = Named("chain")
+DISPLAY = Named("display")
+PATTERN = Named("pattern")
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+priority_option = click.option(
+    "--priority",
+    type=click.IntRange(0, 255),
+    metavar="N",
+    help="The layer's priority; the highest shows. Default: 100.",
+)
+label_option = click.option("--label", help="A name for the layer, for get and release.")
+level_option = click.option("--level", type=LEVEL, help="How bright. Default: 100%.")
+count_option = click.option(
+    "--count", type=click.IntRange(0), metavar="N", help="End after N times. Default: 0, never."
+)
+
+
+def paint_options(verb: F) -> F:
+    """Adds `priority`, `duration_ms`, `fade_ms` and `label`, as the client library takes them."""
+    for option in (
+        label_option,
+        click.option("--fade", "fade_ms", type=DURATION_MS, help="Fade in from what is showing."),
+        click.option("--for", "duration_ms", type=DURATION_MS, help="End after this long."),
+        priority_option,
+    ):
+        verb = option(verb)
+    return verb
