@@ -1,9 +1,13 @@
 """One row a chip: what the wires need to know about it.
 
-Ref: Allegro A6276 (26185.201E), A6277 (preliminary, July 2000), A6278/A6279 and A6812 datasheets.
+Ref: Allegro A6276 (26185.201E), A6277 (preliminary, July 2000), A6278/A6279 and A6812 datasheets;
+the relatives' are named beside their rows. The electrical figures are in ratings.py.
 """
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal
 
 Drive = Literal["sink", "source", "push-pull"]
@@ -29,14 +33,20 @@ class Chip:
     half_current: bool = False
     clears_at_power_up: bool = False
     assumed: tuple[str, ...] = ()  # fields that no datasheet confirmed
+    pin_names: tuple[str, ...] = ()  # where they are not OUT and a number
 
     def pin(self, index: int) -> str:
-        return f"OUT{self.first_pin + index}"
+        return self.pin_names[index] if self.pin_names else f"OUT{self.first_pin + index}"
 
 
 _PULSE = ("min_enable_ns",)
+_LATCH = (*_PULSE, "edge_latch")
+_CLOCK = (*_LATCH, "max_clock_hz")
+_DRAINS = tuple(f"DRAIN{n}" for n in range(8))
 # fmt: off
 _ROWS = (
+    # Allegro's A6276 datasheet calls it a similar 8-bit device, so that chip's timing is taken.
+    Chip("A6275", 8, "sink", 10 * MHZ, assumed=_CLOCK),
     # Clock: recommended operating conditions, cascaded. Enable pulse: timing requirement F.
     Chip("A6276", 16, "sink", 10 * MHZ, 4500),
     # The enable pulse is illegible in the datasheet; the A6276's is taken.
@@ -44,31 +54,59 @@ _ROWS = (
     # Clock: description. Enable pulse: switching characteristics, normal mode.
     Chip("A6278", 8, "sink", 25 * MHZ, 600, detection="allegro", clears_at_power_up=True),
     Chip("A6279", 16, "sink", 25 * MHZ, 600, detection="allegro", clears_at_power_up=True),
-    # Clock: electrical characteristics. It names no shortest enable pulse.
-    Chip("A6812", 20, "source", 10 * MHZ, first_pin=1, vfd=True, assumed=_PULSE),
+    # The A6276 is its functional replacement, so that chip's timing is taken.
+    Chip("TB62706", 16, "sink", 10 * MHZ, assumed=_CLOCK),
+    # TI SLVS695, features; the 16-output pair from their own datasheet.
     Chip("TLC5916", 8, "sink", 30 * MHZ, detection="ti", assumed=_PULSE),
     Chip("TLC5917", 8, "sink", 30 * MHZ, detection="ti", assumed=_PULSE),
     Chip("TLC5926", 16, "sink", 30 * MHZ, detection="ti", assumed=_PULSE),
     Chip("TLC5927", 16, "sink", 30 * MHZ, detection="ti", assumed=_PULSE),
-    # Treated as a TI chip, whose rules are the stricter.
+    # Macroblock's datasheets. The MBI5027 is treated as a TI chip, whose rules are the stricter.
+    Chip("MBI5026", 16, "sink", 25 * MHZ, assumed=_PULSE),
     Chip("MBI5027", 16, "sink", 25 * MHZ, detection="ti", assumed=_PULSE),
-    Chip("STP08DP05", 8, "sink", 30 * MHZ, detection="st", assumed=(*_PULSE, "edge_latch")),
-    Chip("STP16DP05", 16, "sink", 30 * MHZ, detection="st", assumed=(*_PULSE, "edge_latch")),
-    Chip("MAX6921", 20, "source", 5 * MHZ, vfd=True, assumed=_PULSE),
-    Chip("74HC595", 8, "push-pull", 25 * MHZ, edge_latch=True, assumed=_PULSE),
-    Chip("TPIC6C596", 8, "sink", 10 * MHZ, edge_latch=True, assumed=_PULSE),
+    # ST DocID13405 (STP08DP05), features; the others from their own datasheets.
+    Chip("STP08DP05", 8, "sink", 30 * MHZ, detection="st", assumed=_LATCH),
+    Chip("STP16CP05", 16, "sink", 30 * MHZ, assumed=_LATCH),
+    Chip("STP16DP05", 16, "sink", 30 * MHZ, detection="st", assumed=_LATCH),
+    # The A6812's datasheet gives their widths and calls them similar, so its timing is taken.
+    Chip("A6809", 10, "source", 10 * MHZ, first_pin=1, vfd=True, assumed=_CLOCK),
+    Chip("A6810", 10, "source", 10 * MHZ, first_pin=1, vfd=True, assumed=_CLOCK),
+    Chip("A6811", 12, "source", 10 * MHZ, first_pin=1, vfd=True, assumed=_CLOCK),
+    # Clock: electrical characteristics. It names no shortest enable pulse.
+    Chip("A6812", 20, "source", 10 * MHZ, first_pin=1, vfd=True, assumed=_PULSE),
+    Chip("A6818", 32, "source", 10 * MHZ, first_pin=1, vfd=True, assumed=_CLOCK),
+    # The A6812 replaces the UCN5812, whose clock its datasheet only calls slower.
+    Chip("UCN5812", 20, "source", 3_300_000, first_pin=1, vfd=True, assumed=_CLOCK),
+    Chip("HV5812", 20, "source", 5 * MHZ, first_pin=1, vfd=True, assumed=_LATCH),
+    # Maxim's MAX6921/MAX6931 datasheet: features, and "Initial Power-Up and Operation".
+    Chip("MAX6920", 12, "source", 5 * MHZ, vfd=True, assumed=_PULSE),
+    Chip("MAX6921", 20, "source", 5 * MHZ, vfd=True, clears_at_power_up=True, assumed=_PULSE),
+    Chip("MAX6934", 32, "source", 5 * MHZ, vfd=True, assumed=_PULSE),
+    # Clock: at a supply of 4.5 V.
+    Chip("74HC595", 8, "push-pull", 25 * MHZ, edge_latch=True, assumed=_PULSE,
+         pin_names=tuple(f"Q{letter}" for letter in "ABCDEFGH")),
+    # TI SLIS032 and SLIS093.
+    Chip("TPIC6B595", 8, "sink", 10 * MHZ, edge_latch=True, assumed=_PULSE, pin_names=_DRAINS),
+    Chip("TPIC6C596", 8, "sink", 10 * MHZ, edge_latch=True, assumed=_PULSE, pin_names=_DRAINS),
 )
 # fmt: on
 CATALOGUE = {chip.name: chip for chip in _ROWS}
 
+# A maker's prefix, then letters for temperature, package and packing. Digits directly after the
+# name, or many of them, would be another chip's number.
+_PART_NUMBER = (
+    rf"(?:SN|CD|MC|M)?({'|'.join(CATALOGUE)})"
+    r"(?:[A-Z]{1,8}(?:[0-9]{1,2}[A-Z]{0,2})?)?(?:[-/][A-Z]{1,4}[0-9]{0,2})?(?:\+T?)?"
+)
+
 
 def find_chip(written: str) -> Chip | None:
     """A chip by its name or a full part number, like A6279ELW-T or SN74HC595N, in any case."""
-    part = written.strip().upper()
-    for name, chip in CATALOGUE.items():
-        for prefix in ("", "SN", "CD", "MC"):
-            suffix = part.removeprefix(prefix + name)
-            # A further digit would make it another chip's number.
-            if suffix != part and not suffix[:1].isdigit() and not set(suffix) & set(" ,;*×"):
-                return chip
-    return None
+    part = re.fullmatch(_PART_NUMBER, written.strip().upper())
+    return CATALOGUE[part[1]] if part else None
+
+
+def summary(chips: Iterable[Chip]) -> str:
+    """Like "2 x A6279, A6276"."""
+    counts = ((name, len(list(run))) for name, run in groupby(chip.name for chip in chips))
+    return ", ".join(f"{count} x {name}" if count > 1 else name for name, count in counts)

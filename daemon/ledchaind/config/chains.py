@@ -5,16 +5,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from ledchain.errors import InvalidArgument
+from ledchain.names import normalised
 from ledchaind import bitsets, limits
 from ledchaind.chips.catalogue import CATALOGUE, Chip, find_chip
+from ledchaind.chips.ratings import FORWARD_V, ratings_of
 from ledchaind.config import table as kinds
 from ledchaind.config.model import CHIP_SELECT, ChainConfig, Electrical
 from ledchaind.config.table import Table, wrong
 from ledchaind.config.targets import suggestion
 
 DEFAULT_SCAN_EVERY_S = 600.0
-LED_COLOURS = ("white", "blue", "green", "yellow", "amber", "red", "infrared")
-_REPEAT = re.compile(r"([0-9]{1,9})\s*[x×*]\s*(\S.*)", re.IGNORECASE)
+_REPEATS = (
+    re.compile(r"(?P<count>[0-9]{1,9})\s*[x×*]\s*(?P<name>\S+)", re.IGNORECASE),
+    re.compile(r"(?P<name>\S{1,64}?)\s*[x×*]\s*(?P<count>[0-9]{1,9})", re.IGNORECASE),
+)
 _HEADER_LINE = re.compile(r"(?:GPIO ?)?([0-9]{1,4})", re.IGNORECASE)
 _PWM = re.compile(r"pwm\s*:\s*([0-9]{1,2})", re.IGNORECASE)
 
@@ -32,7 +36,8 @@ def read_chip(name: str, table: Table) -> Chip:
     table.refuse_unknown_keys()
     if name.upper() in CATALOGUE:
         table.report(None, "The catalogue already has this chip. Give yours another name.")
-    usual: dict[str, Any] = {"drive": "sink", "max_clock_hz": 10_000_000}
+    drive = "source" if given.get("vfd") else "sink"
+    usual: dict[str, Any] = {"drive": drive, "max_clock_hz": 10_000_000}
     return Chip(name, width or 8, edge_latch=latch == "edge", **usual | given)
 
 
@@ -41,10 +46,14 @@ def parse_chips(value: object, own_chips: Mapping[str, Chip]) -> tuple[Chip, ...
     chips: list[Chip] = []
     outputs = 0
     for item in kinds.listed(value):
-        written = kinds.text(item)
-        repeat = _REPEAT.fullmatch(written)
-        count, name = (int(repeat[1]), repeat[2]) if repeat else (1, written)
+        written = normalised(kinds.text(item))
+        repeat = next(filter(None, (form.fullmatch(written) for form in _REPEATS)), None)
+        count, name = 1, written
+        if repeat and written.casefold() not in own:
+            count, name = int(repeat["count"]), repeat["name"]
         chip = own.get(name.casefold()) or find_chip(name)
+        if not chip and set(name) & set(",;+"):
+            raise wrong(item, 'Put each chip in its own quotes, like ["A6279", "A6276"].')
         if not chip:
             hint = suggestion(name, [*CATALOGUE, *own_chips])
             raise wrong(item, f"No such chip is known; `ledctl chips` lists them. {hint}")
@@ -123,7 +132,7 @@ def read_chain(name: str, table: Table, own_chips: Mapping[str, Chip]) -> ChainC
         on_fault=kinds.text,
     )
     given |= _read_scan(table.table("scan"), bool(readback), "readback" in table)
-    electrical = _read_electrical(table.table("electrical"))
+    electrical = _read_electrical(table.table("electrical"), chips or ())
     table.refuse_unknown_keys()
     _check_transport(table, latch, readback)
     if not chips:
@@ -159,7 +168,10 @@ def _read_scan(table: Table, readback: bool, readback_given: bool) -> dict[str, 
     }
 
 
-def _read_electrical(table: Table) -> Electrical:
+def _read_electrical(table: Table, chips: tuple[Chip, ...]) -> Electrical:
+    rated = [ratings_of(chip) for chip in {chip.name: chip for chip in chips}.values()]
+    packages = list(dict.fromkeys(name for each in rated for name in each.packages))
+    all_listed = bool(rated) and all(each.packages for each in rated)
     electrical = Electrical(
         **table.read_all(
             rext_ohm=kinds.number(1, 1_000_000),
@@ -170,14 +182,18 @@ def _read_electrical(table: Table) -> Electrical:
             enable_pull_up=kinds.flag,
             led_supply_v=kinds.number(0.1, 1000),
             led_forward_v=kinds.number(0, 1000),
-            led_colour=kinds.keyword(LED_COLOURS),
+            led_colour=kinds.keyword(FORWARD_V),
             series_drop_v=kinds.number(0, 1000),
-            package=lambda value: kinds.text(value).upper(),
+            package=kinds.keyword(packages) if all_listed else lambda v: kinds.text(v).upper(),
             ambient_c=kinds.number(-100, 200),
             budget_ma=kinds.number(0.001, 100_000_000),
         )
     )
     table.refuse_unknown_keys()
+    if electrical.rext_ohm and rated and not any(each.current_ma for each in rated):
+        table.report("rext_ohm", "These chips have no REXT pin. Give the current as led_ma.")
+    if "led_forward_v" in table and "led_colour" in table:
+        table.report("led_colour", "It stands in for led_forward_v. Give one of the two.")
     return electrical
 
 

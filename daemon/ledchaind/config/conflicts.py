@@ -1,22 +1,24 @@
 """What is wrong only in combination: shared lines, shared buses and shared outputs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from ledchain.errors import Error
-from ledchaind import bitsets
+from ledchain.errors import Error, LimitExceeded
+from ledchain.names import normalised
+from ledchaind import bitsets, limits
 from ledchaind.chips.power import power_limits
 from ledchaind.config.layout import VFD_BLANK_US, Layout
 from ledchaind.config.model import CHIP_SELECT, ChainConfig, Config
 from ledchaind.config.pace import fastest_refresh_hz
-from ledchaind.config.targets import Targets
+from ledchaind.config.targets import GROUP_DEPTH, TOO_MANY_MEMBERS, Targets
 
 # The path of a key, and what is wrong there.
 Conflict = tuple[tuple[str, ...], str]
 _SHARED_ON_A_BUS = ("data", "clock", "scan_clock")
 
 
-def find_conflicts(config: Config, all_names_known: bool) -> Iterator[Conflict]:
+def find_conflicts(config: Config, unsound: Collection[str]) -> Iterator[Conflict]:
+    """`unsound` has the names that were defined wrongly, and so are not in the configuration."""
     targets = Targets(config)
     yield from _lines(config)
     for layout in targets.layouts.values():
@@ -24,8 +26,7 @@ def find_conflicts(config: Config, all_names_known: bool) -> Iterator[Conflict]:
         for key, message in (*_bus(config, chain), *_multiplexing(layout), *_budget(chain)):
             yield ("chain", chain.name, *key.split(".")), message
         yield from _outputs(layout)
-    if all_names_known:
-        yield from _references(targets)
+    yield from _references(targets, unsound)
 
 
 def _lines(config: Config) -> Iterator[Conflict]:
@@ -57,10 +58,10 @@ def _lines(config: Config) -> Iterator[Conflict]:
 
 def _bus(config: Config, chain: ChainConfig) -> Iterator[tuple[str, str]]:
     others = config.sharing_bus_with(chain)
-    chips = (chip for each in (chain, *others) for chip in each.chips)
+    chips = (chip for each in (chain, *others) for chip in each.chip_kinds)
     slowest = min(chips, key=lambda chip: chip.max_clock_hz)
     if chain.clock_hz > slowest.max_clock_hz:
-        where = "" if slowest in chain.chips else ", on the same bus,"
+        where = "" if slowest in chain.chip_kinds else ", on the same bus,"
         yield (
             "clock_hz",
             f"Found {chain.clock_hz}, but the {slowest.name}{where} allows at most "
@@ -84,7 +85,7 @@ def _multiplexing(layout: Layout) -> Iterator[tuple[str, str]]:
             "on_stop",
             'A multiplexed chain cannot keep its picture: one row would stay on. Write "off".',
         )
-    if any(chip.vfd for chip in chain.chips) and layout.blank_ns < VFD_BLANK_US * 1000:
+    if any(chip.vfd for chip in chain.chip_kinds) and layout.blank_ns < VFD_BLANK_US * 1000:
         yield "blank_us", f"A VFD driver ghosts below {VFD_BLANK_US}. Raise blank_us."
     fastest_hz = fastest_refresh_hz(layout)
     if chain.refresh_hz > fastest_hz:
@@ -107,29 +108,51 @@ def _budget(chain: ChainConfig) -> Iterator[tuple[str, str]]:
 def _outputs(layout: Layout) -> Iterator[Conflict]:
     chain = layout.chain
     owners = {f"chain.{chain.name}.unused": chain.unused}
-    claims = [("display", display.name, display.outputs) for display in layout.displays]
-    claims += [("led", led.name, 1 << led.output) for led in layout.leds]
-    for section, name, mask in claims:
-        for owner, owned in owners.items():
-            if mask & owned:
-                overlap = f"{chain.name}:{bitsets.describe(mask & owned)}"
-                yield (section, name), f"{overlap} is also in {owner}. Take it out of one of them."
-        if section == "display":
-            owners[f"display.{name}"] = mask
+    taken = chain.unused
+
+    def overlap(mask: int) -> str:
+        owner = next(owner for owner, owned in owners.items() if mask & owned)
+        shared = f"{chain.name}:{bitsets.describe(mask & owners[owner])}"
+        return f"{shared} is also in {owner}. Take it out of one of them."
+
+    for display in layout.displays:
+        if display.outputs & taken:
+            yield ("display", display.name), overlap(display.outputs)
+        owners[f"display.{display.name}"] = display.outputs
+        taken |= display.outputs
+    is_taken = bitsets.to_bytes(taken, chain.outputs)
+    for led in layout.leds:
+        if is_taken[led.output]:
+            yield ("led", led.name), overlap(1 << led.output)
 
 
-def _references(targets: Targets) -> Iterator[Conflict]:
+def _references(targets: Targets, unsound: Collection[str]) -> Iterator[Conflict]:
     config = targets.config
     references: list[tuple[tuple[str, ...], str]] = [
         (("group", name), member) for name, members in config.groups.items() for member in members
     ]
+    # What leads to a name with an error of its own would only repeat that error.
+    unknowable = set(unsound)
+    for _ in range(GROUP_DEPTH if unsound else 0):
+        unknowable |= {path[1] for path, member in references if _name_in(member) in unknowable}
     references += [
         (("chain", name, "on_fault"), chain.on_fault)
         for name, chain in config.chains.items()
         if chain.on_fault
     ]
+    named = 0
     for path, target in references:
+        if _name_in(target) in unknowable:
+            continue
         try:
-            targets.resolve(target)
+            named += sum(len(part.cells) for part in targets.resolve(target))
+            if named > limits.CELLS_A_CHAIN:
+                raise LimitExceeded(TOO_MANY_MEMBERS)
         except Error as error:
             yield path, str(error)
+            if isinstance(error, LimitExceeded):
+                return
+
+
+def _name_in(target: str) -> str:
+    return normalised(target).partition(":")[0].strip()

@@ -47,8 +47,8 @@ class _Reader:
     def _claim(self, table: Table, key: str, outputs: list[int]) -> list[int]:
         for output in outputs:
             if output >= self.chain.outputs:
-                last = self.chain.outputs - 1
-                table.report(key, f"It reaches output {output}; {self.chain.name} has 0-{last}.")
+                has = f"{self.chain.name} has outputs 0-{self.chain.outputs - 1}"
+                table.report(key, f"It reaches output {output}, but {has}. Correct the numbers.")
                 return []
             if output in self.taken:
                 table.report(
@@ -70,7 +70,9 @@ class _Reader:
         selects = self._read(self.table, key, example)
         most = min(limits.ROWS, limits.CELLS_A_CHAIN // self.chain.outputs - 1)
         if len(selects) > most:
-            self.table.report(key, f"It has {len(selects)}; this chain can multiplex {most}.")
+            self.table.report(
+                key, f"It has {len(selects)}, but this chain can multiplex {most}. List fewer."
+            )
             return []
         return selects
 
@@ -91,9 +93,13 @@ class _Reader:
         if "grids" in table and "digits" in table:
             table.report("digits", "Give grids (multiplexed) or digits (direct), not both.")
         elements: _Elements = []
+        if len(offsets) * len(wiring) > self.chain.outputs and "digits" in table:
+            room = f"{self.chain.name} has {self.chain.outputs} outputs"
+            table.report("digits", f"{len(offsets)} digits do not fit: {room}. List fewer.")
+            offsets = [0]
         if "grids" in table:
             self._claim(table, "segments", list(wiring.values()))
-            offsets = [self._cell(row, 0) for row in range(len(selects))]
+            offsets = [self._cell(row, 0) for row in range(max(1, len(selects)))]
         else:
             key = "digits" if "digits" in table else "segments"
             self._claim(table, key, [first + n for first in offsets for n in wiring.values()])
@@ -113,6 +119,8 @@ class _Reader:
         if written is None:
             return {}
         table = self.table.nested("segments", {key.lower(): n for key, n in written.items()})
+        if len(table.values) < len(written):
+            self.table.report("segments", "A segment is named twice. Give each one output.")
         output = kinds.whole_number(0, self.chain.outputs - 1)
         wiring = {name: table.read(name, output, "0") for name in SEGMENTS[kind]}
         wiring |= {name: table.read(name, output) for name in MARKS}
@@ -120,7 +128,9 @@ class _Reader:
         return {name: n for name, n in wiring.items() if n is not None}
 
     def _add_colons(self, elements: _Elements, size: int) -> None:
-        entries = self.table.read("colons", lambda value: [*map(kinds.mapping, kinds.listed(value))])
+        entries = self.table.read(
+            "colons", lambda value: [*map(kinds.mapping, kinds.listed(value))]
+        )
         for entry in entries or []:
             table = self.table.nested("colons", entry)
             after = table.read("after", kinds.whole_number(0, len(elements) // size - 1), "1")
@@ -133,10 +143,15 @@ class _Reader:
         table = self.table
         selects: list[int] = []
         if "outputs" in table:
+            for key in ("columns", "rows"):
+                table.read(key, _refuse_beside_outputs)
             outputs = self._read(table, "outputs")
             width = table.read("width", kinds.whole_number(1, self.chain.outputs), "8") or 1
             if len(outputs) % width:
-                table.report("width", f"{len(outputs)} outputs do not make rows of {width}.")
+                table.report(
+                    "width",
+                    f"{len(outputs)} outputs do not make rows of {width}. Correct one of them.",
+                )
             grid = [outputs[n : n + width] for n in range(0, len(outputs) - width + 1, width)]
         else:
             columns = self._read(table, "columns", '["0-31"]')
@@ -168,10 +183,14 @@ class _Reader:
         table, glyphs = self.table.table("glyphs"), {}
         for key in table.values:
             if len(normalised(key)) != 1:
-                table.report(key, "A glyph's key is a single character.")
+                table.report(key, 'A glyph\'s key is a single character. Write one, like "°".')
             elif (glyph := table.read(key, parse)) is not None:
                 glyphs[normalised(key)] = glyph
         return glyphs
+
+
+def _refuse_beside_outputs(value: object) -> None:
+    raise wrong(value, "Give columns and rows (multiplexed) or outputs (direct), not both.")
 
 
 def _quarter_turns(value: object) -> int:

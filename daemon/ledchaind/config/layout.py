@@ -37,11 +37,12 @@ class Layout:
     @cached_property
     def rows(self) -> tuple[Row, ...]:
         count = max((len(display.selects) for display in self.multiplexed), default=0)
+        masks = [(display, cells_mask(display)) for display in self.multiplexed]
         return tuple(
             Row(
                 tuple(
-                    (1 << display.selects[row], self.in_row(cells_mask(display), row))
-                    for display in self.multiplexed
+                    (1 << display.selects[row], self.in_row(cells, row))
+                    for display, cells in masks
                     if row < len(display.selects)
                 )
             )
@@ -80,7 +81,7 @@ class Layout:
         if not self.rows:
             return 0
         asked = [self.chain.blank_us, *(display.blank_us for display in self.multiplexed)]
-        usual = VFD_BLANK_US if any(chip.vfd for chip in self.chain.chips) else LED_BLANK_US
+        usual = VFD_BLANK_US if any(chip.vfd for chip in self.chain.chip_kinds) else LED_BLANK_US
         return round(1000 * max((us for us in asked if us is not None), default=usual))
 
     def in_row(self, cells: int, row: int) -> int:

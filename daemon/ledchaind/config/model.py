@@ -65,6 +65,11 @@ class ChainConfig:
         return self.chip_starts[-1]
 
     @cached_property
+    def chip_kinds(self) -> tuple[Chip, ...]:
+        """Each different chip once, nearest the board first."""
+        return tuple({chip.name: chip for chip in self.chips}.values())
+
+    @cached_property
     def bus(self) -> str:
         """The same for chains that share a clock, and so shift each other's data."""
         return re.sub(r"(spidev\d+)\.\d+$", r"\1", self.spi) if self.spi else str(self.clock)

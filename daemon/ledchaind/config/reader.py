@@ -11,7 +11,7 @@ from ledchaind.config import table as kinds
 from ledchaind.config.chains import read_chain, read_chip
 from ledchaind.config.conflicts import find_conflicts
 from ledchaind.config.displays import read_display
-from ledchaind.config.model import ChainConfig, Config, LedConfig, PatternConfig
+from ledchaind.config.model import ChainConfig, Config, DisplayConfig, LedConfig, PatternConfig
 from ledchaind.config.source import Problem, Source, Unreadable
 from ledchaind.config.table import Table, wrong
 from ledchaind.config.targets import parse_ranges, suggestion
@@ -44,6 +44,7 @@ class _Reader:
         # For each section and name: the table that holds it, and its key there.
         self._entries: dict[str, dict[str, tuple[Table, str]]] = {name: {} for name in _SECTIONS}
         self._definers: dict[tuple[str, str], str] = {}
+        self._targets: set[str] = set()
 
     def add(self, name: str, content: bytes) -> None:
         try:
@@ -62,6 +63,9 @@ class _Reader:
 
     def _define(self, section: str, table: Table, key: str) -> None:
         name = normalised(key)
+        space = section if section in ("chip", "pattern") else "target"
+        if space == "target":
+            self._targets.add(name)
         if not _NAME.fullmatch(name):
             table.report(
                 key,
@@ -70,7 +74,7 @@ class _Reader:
             )
             return
         # Compared as on D-Bus, where two names must not come to the same path.
-        identity = (section if section in ("chip", "pattern") else "target", path_element(name))
+        identity = (space, path_element(name.casefold() if space == "chip" else name))
         if identity in self._definers:
             table.report(key, f"That name is already {self._definers[identity]}. Rename one.")
             return
@@ -92,19 +96,29 @@ class _Reader:
             chains[name] = read_chain(name, table, chips)
         leds = {name: _read_led(name, *at, chains) for name, at in self._entries["led"].items()}
         groups = {name: at[0].read(at[1], _members) for name, at in self._entries["group"].items()}
-        displays = {
-            name: read_display(name, table, chains) for name, table in self._tables("display")
-        }
+        displays = dict(self._displays(chains))
         patterns = {name: _read_pattern(table) for name, table in self._tables("pattern")}
         sections: list[dict[str, Any]] = [chains, leds, groups, displays, patterns]
         config = Config(*({k: v for k, v in each.items() if v is not None} for each in sections))
-        complete = all(None not in each.values() for each in sections)
-        for (section, name, *keys), message in find_conflicts(config, complete):
+        sound = {*config.chains, *config.leds, *config.groups, *config.displays}
+        for (section, name, *keys), message in find_conflicts(config, self._targets - sound):
             table, key = self._entries[section][name]
             for inner in keys:
                 table, key = table.nested(key, {}), inner
             table.report(key, message)
         return config
+
+    def _displays(
+        self, chains: dict[str, ChainConfig | None]
+    ) -> Iterator[tuple[str, DisplayConfig | None]]:
+        room = 2 * sum(chain.outputs for chain in chains.values() if chain)
+        for name, table in self._tables("display"):
+            display = read_display(name, table, chains)
+            yield name, display
+            room -= display.outputs.bit_count() if display else 0
+            # They overlap, which will be reported; reading on would only use up memory.
+            if room < 0:
+                return
 
 
 def _version(value: object) -> int:

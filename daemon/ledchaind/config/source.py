@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from ledchain.names import normalised
 from ledchain.units import quoted
 from ledchaind import limits
 
@@ -20,10 +21,14 @@ _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _DOTTED = rf"{_KEY}(?:\s*\.\s*{_KEY})*"
 _HEADER_LINE = re.compile(rf"\s*\[\[?\s*({_DOTTED})\s*\]")
 _KEY_LINE = re.compile(rf"\s*({_DOTTED})\s*=")
-_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(#.*)""")
+# An unclosed string matches too, or the search would start again at each quote inside it.
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|(#.*)""")
+# tomllib's time grows with the square of a key's parts.
+_ENDLESS_KEY = re.compile(r"(?:\.[ \t]*[\w-]+[ \t]*){16}")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _SYNTAX_HINTS = (
     ("[“”„‘’]", 'Use plain quotes (").'),
+    (r"^(\[[\w.-]+ +\w|[\w.-]+( +[\w-]+)+ *=)", "A name has no spaces. Write - or _ instead."),
     (r"=\s*[0-9]+,[0-9]", "Write a number with a decimal point and no commas."),
     (r"=\s*(?!true\b|false\b|[0-9_.+-]+\s*(#|$))[\w/]", 'Put the value in quotes, like "GPIO25".'),
     ("", "Correct it to valid TOML, in which a key or table stands only once."),
@@ -53,20 +58,26 @@ class Source:
 
     def __init__(self, name: str, content: bytes) -> None:
         self.name = name
-        self._text = _tidied(_decoded(content))
+        self._text = _tidied(normalised(_decoded(content)))
+        bare = _STRING_OR_COMMENT.sub("s", self._text)
+        if endless := _ENDLESS_KEY.search(bare):
+            number = bare.count("\n", 0, endless.start()) + 1
+            raise Unreadable(number, "A key has too many dotted parts. Correct it.")
         try:
             self.tables: dict[str, Any] = tomllib.loads(self._text)
         except tomllib.TOMLDecodeError as error:
             raise self._syntax_error(str(error)) from None
         except (RecursionError, ValueError):
-            raise Unreadable(None, "A value is too long or too deeply nested. Shorten it.") from None
+            raise Unreadable(
+                None, "A value is too long or too deeply nested. Shorten it."
+            ) from None
 
     def _syntax_error(self, report: str) -> Unreadable:
         lines = self._text.rstrip("\n").split("\n")
         match = re.search(r"at line (\d+)", report)
         number = min(int(match[1]), len(lines)) if match else len(lines)
         line = lines[number - 1].strip()
-        hint = next(hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line))
+        hint = next(hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line[:200]))
         return Unreadable(number, f"{report.partition(' (at ')[0]} in {quoted(line)}. {hint}")
 
     def line_of(self, path: tuple[str, ...]) -> int | None:

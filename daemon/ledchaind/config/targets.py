@@ -13,6 +13,8 @@ from ledchaind import bitsets, limits
 from ledchaind.config.layout import Layout
 from ledchaind.config.model import Config, DisplayConfig
 
+GROUP_DEPTH = 16
+TOO_MANY_MEMBERS = f"Groups may name {limits.CELLS_A_CHAIN} lamps in all. Remove some members."
 _RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?")
 
 
@@ -105,7 +107,9 @@ class Targets:
                 f"There is no chain, LED, group or display named {quoted(name)}. "
                 + suggestion(name, self.names())
             )
-        if name in within or len(within) > 16:
+        if len(within) > GROUP_DEPTH:
+            raise LimitExceeded(f"Groups may be nested {GROUP_DEPTH} deep. List the LEDs directly.")
+        if name in within:
             raise NoSuchTarget(
                 f"Groups contain each other: {' > '.join((*within, name))}. Take one of them out."
             )
@@ -115,7 +119,11 @@ class Targets:
 
     def _merged(self, parts: Iterable[Part]) -> list[Part]:
         cells: dict[str, dict[int, None]] = {}
+        named = 0
         for part in parts:
+            named += len(part.cells)
+            if named > limits.CELLS_A_CHAIN:
+                raise LimitExceeded(TOO_MANY_MEMBERS)
             cells.setdefault(part.chain, {}).update(dict.fromkeys(part.cells))
         return [self._part(chain, list(ordered)) for chain, ordered in cells.items()]
 
