@@ -1,6 +1,7 @@
 """The client for ordinary programs: each call returns when the daemon has answered."""
 
 import select
+import signal
 import socket
 import threading
 import time
@@ -49,7 +50,12 @@ class BlockingWaiter:
 
     def spawn(self, steps: Steps[None]) -> Callable[[], Awaitable[None]]:
         thread = threading.Thread(target=self.run, args=(steps,), name="ledchain", daemon=True)
-        thread.start()
+        # The thread inherits this mask, and so leaves all signals to the program's own threads.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        try:
+            thread.start()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
         async def join() -> None:
             thread.join()

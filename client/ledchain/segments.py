@@ -11,12 +11,12 @@ e       c     e m l k c     e m l k c
  ---d---       ---d---      -d1- -d2-
 """
 
+_INNER = ("g1", "g2", "h", "i", "j", "k", "l", "m")
+
 SEGMENTS: dict[str, tuple[str, ...]] = {
-    "7-segment": tuple(["a", "b", "c", "d", "e", "f", "g"]),
-    "14-segment": tuple(["a", "b", "c", "d", "e", "f", "g1", "g2", "h", "i", "j", "k", "l", "m"]),
-    "16-segment": tuple(
-        ["a1", "a2", "b", "c", "d1", "d2", "e", "f", "g1", "g2", "h", "i", "j", "k", "l", "m"]
-    ),
+    "7-segment": ("a", "b", "c", "d", "e", "f", "g"),
+    "14-segment": ("a", "b", "c", "d", "e", "f", *_INNER),
+    "16-segment": ("a1", "a2", "b", "c", "d1", "d2", "e", "f", *_INNER),
 }
 
 # Any kind of digit may have these to its right.

@@ -1,5 +1,9 @@
 """Exit statuses. A verb ends with one by raising a `ledchain.Error`, or calling `sys.exit`."""
 
+import signal
+import sys
+from typing import NoReturn
+
 from ledchain import errors
 
 DONE = 0
@@ -21,3 +25,17 @@ _BY_ERROR: dict[type[errors.Error], int] = {
 
 def status_for(error: errors.Error) -> int:
     return _BY_ERROR.get(type(error), FAILED)
+
+
+def die_by(number: int) -> NoReturn:
+    """Unlike a status, this stops a calling shell script, and is a clean end to systemd."""
+    signal.signal(number, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
+    signal.raise_signal(number)
+    sys.exit(128 + number)
+
+
+def unwind_on_termination() -> None:
+    """For a verb with something to tidy, such as the terminal."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, frame: sys.exit(128 + received))

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from PIL import Image, ImageChops, UnidentifiedImageError
 
-FITS = ("contain", "cover", "stretch")
+from ledchain.errors import InvalidArgument
+
 MAX_FILE_BYTES = 64 * 2**20
 MAX_FRAME_PIXELS = 25_000_000
 MAX_TOTAL_PIXELS = 100_000_000
@@ -15,6 +16,7 @@ MAX_FRAMES = 1024
 # Browsers slow down frames that claim to be shorter, and animations are made to suit them.
 _SHORTEST_GIF_FRAME_MS = 20
 _DEFAULT_FRAME_MS = 100
+_SHORTEST_FRAME_MS = 5  # the daemon's limit
 
 # In other formats, further frames are pages, layers or a camera's previews.
 _ANIMATED_FORMATS = ("GIF", "PNG", "WEBP", "AVIF", "FLI")
@@ -40,12 +42,8 @@ def load_frames(
 ) -> list[tuple[bytes, int]]:
     """Return each frame's row-major grey bytes and its duration in ms, which is 0 for a still.
 
-    Raises ValueError, with a message for the user, if the file cannot be shown.
+    `fit` is "contain", "cover" or "stretch". Raises InvalidArgument if the file cannot be shown.
     """
-    if fit not in FITS:
-        raise ValueError(f'"{fit}" is not a way to fit an image. Use one of {", ".join(FITS)}.')
-    if width < 1 or height < 1:
-        raise ValueError(f"{path}: no image fits {width}x{height} pixels. Show it on a matrix.")
     data = _read_file(path)
     shrink = f"Scale it down to about {width}x{height}."
     try:
@@ -61,7 +59,7 @@ def load_frames(
         problem = "this is not an image in a known format. Convert it to PNG, GIF or JPEG."
     except Exception as error:  # Pillow's decoders raise many types on damaged data.
         problem = f"the image is damaged or truncated ({error}). Copy or export it again."
-    raise ValueError(f"{path}: {problem}")
+    raise InvalidArgument(f"{path}: {problem}")
 
 
 def _read_file(path: Path) -> bytes:
@@ -69,11 +67,11 @@ def _read_file(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise ValueError(
+        raise InvalidArgument(
             f"{path}: cannot be read ({error.strerror}). Check the file's name and permissions."
         ) from error
     if len(data) > MAX_FILE_BYTES:
-        raise ValueError(
+        raise InvalidArgument(
             f"{path}: the file is larger than {MAX_FILE_BYTES // 2**20} MiB. Scale the image down."
         )
     return data
@@ -155,7 +153,7 @@ def _check_size(image: Image.Image, frame_count: int, width: int, height: int) -
 def _duration_ms(image: Image.Image) -> int:
     duration_ms: int = round(image.info.get("duration") or 0)
     shortest_ms = _SHORTEST_GIF_FRAME_MS if image.format == "GIF" else 1
-    return duration_ms if duration_ms >= shortest_ms else _DEFAULT_FRAME_MS
+    return max(duration_ms, _SHORTEST_FRAME_MS) if duration_ms >= shortest_ms else _DEFAULT_FRAME_MS
 
 
 def _upright_grey(image: Image.Image) -> Image.Image:

@@ -131,10 +131,7 @@ def main() -> NoReturn:
     try:
         status = _run()
     except (KeyboardInterrupt, click.Abort):
-        # Dying by the signal is what makes a calling shell script stop too.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        signal.raise_signal(signal.SIGINT)
-        status = exits.FAILED
+        exits.die_by(signal.SIGINT)
     sys.exit(status)
 
 

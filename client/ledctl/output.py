@@ -32,7 +32,7 @@ def print_table(rows: Iterable[Sequence[object]], indent: str = "") -> None:
     for row in cells:
         padded = (cell + " " * (n - _width(cell)) for cell, n in zip(row, widths, strict=True))
         print(indent + "  ".join(padded).rstrip())
-    sys.stdout.flush()
+    print(end="", flush=True)
 
 
 def _width(text: str) -> int:

@@ -59,6 +59,27 @@ class Named(Parsed):
             return []
 
 
+class TakesMinus(click.Command):
+    """A verb whose last argument may begin with a minus, like -5°C or --:--."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if "--" in args or ctx.resilient_parsing:
+            return super().parse_args(ctx, args)
+        valued = {
+            name
+            for param in self.params
+            if isinstance(param, click.Option) and not param.is_flag
+            for name in param.opts
+        }
+        words: list[str] = []
+        last: list[str] = []
+        for before, word in zip(["", *args], args, strict=False):
+            is_option = word == "-h" or (word.startswith("--") and word[2].isalpha())
+            is_plain = not word.startswith("-") or is_option or before in valued
+            (words if is_plain else last).append(word)
+        return super().parse_args(ctx, [*words, "--", *last] if last else words)
+
+
 def _duration_ms(text: str) -> int:
     seconds = parse_duration_s(text)
     return max(1, round(seconds * 1000)) if seconds else 0
@@ -70,6 +91,7 @@ TARGET = Named("target", "chain", "led", "group", "display")
 CHAIN = Named("chain")
 DISPLAY = Named("display")
 PATTERN = Named("pattern")
+PICTURED = Named("name", "chain", "display")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 priority_option = click.option(

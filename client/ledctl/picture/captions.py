@@ -57,7 +57,9 @@ def chip_rows(chain: Chain) -> list[ChipRow]:
     first = 0
     for number, chip in enumerate(chain.chips[:MAX_CHIPS]):
         outputs = range(first, first + chip.outputs)
-        cells.append(((str(number), printable(chip.name, 12), f"{first}-{outputs.stop - 1}"), outputs))
+        cells.append(
+            ((str(number), printable(chip.name, 12), f"{first}-{outputs.stop - 1}"), outputs)
+        )
         first = outputs.stop
     widths = [max(map(len, column)) for column in zip(*(words for words, _ in cells), strict=True)]
     return [

@@ -12,7 +12,7 @@ from .digit_shapes import HEIGHT_PX, PITCH_PX, digit_shapes
 from .model import Chain, Display
 from .shapes import CHARACTER_WIDTH_PX, Box, Drawing, Label, Shape, moved, paint, round_lamp
 
-_PANEL_WIDTH_PX = 840
+_PANEL_WIDTH_PX = 940
 _GAP_PX = 12
 _PADDING_PX = 16
 _HEADING_PX = 42

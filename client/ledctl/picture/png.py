@@ -8,7 +8,18 @@ from functools import cache
 
 from PIL import Image, ImageChops, ImageDraw, ImageFilter, ImageFont
 
-from .shapes import CHARACTER_WIDTH_PX, FONT_SIZE_PX, GLOW_OPACITY, GLOW_RADIUS_PX, Box, Disc, Drawing, Label, Polygon, Shape
+from .shapes import (
+    CHARACTER_WIDTH_PX,
+    FONT_SIZE_PX,
+    GLOW_OPACITY,
+    GLOW_RADIUS_PX,
+    Box,
+    Disc,
+    Drawing,
+    Label,
+    Polygon,
+    Shape,
+)
 
 # Pillow does not smooth the edges of shapes, so they are drawn larger and then reduced.
 _OVERSAMPLING = 3

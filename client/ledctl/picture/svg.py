@@ -2,7 +2,17 @@
 
 from html import escape
 
-from .shapes import FONT_SIZE_PX, GLOW_OPACITY, GLOW_RADIUS_PX, Box, Disc, Drawing, Label, Polygon, Shape
+from .shapes import (
+    FONT_SIZE_PX,
+    GLOW_OPACITY,
+    GLOW_RADIUS_PX,
+    Box,
+    Disc,
+    Drawing,
+    Label,
+    Polygon,
+    Shape,
+)
 
 
 def to_svg(drawing: Drawing) -> str:

@@ -1,4 +1,4 @@
-"""Chains and displays as text. The characters alone tell brightness and faults; colour adds to it."""
+"""Chains and displays as text. Characters alone tell brightness and faults; colour adds to it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _SHADES = "░▒▓█"
 _RISING = "\N{BOX DRAWINGS LIGHT DIAGONAL UPPER RIGHT TO LOWER LEFT}"
 _FALLING = "\N{BOX DRAWINGS LIGHT DIAGONAL UPPER LEFT TO LOWER RIGHT}"
 _TO_ASCII = str.maketrans(
-    f"·{_FAULT}{_LAMPS}{_SHADES}▀▄─━│┃{_RISING}{_FALLING}•", ".Xo*@:+%#\",-=||/\\."
+    f"·{_FAULT}{_LAMPS}{_SHADES}▀▄─━│┃{_RISING}{_FALLING}•", '.Xo*@:+%#",-=||/\\.'
 )
 
 # Each letter is a place where a segment is drawn; a capital is the right half of a split bar.
@@ -69,24 +69,37 @@ class TerminalPicture:
 
     chains: Sequence[Chain]
     displays: Sequence[Display]
+    max_lines: int | None = None
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         columns = min(options.max_width, MAX_COLUMNS)
-        inner = max(1, columns - len(_INDENT))
+        for line in self._fitted(console, max(1, columns - len(_INDENT))):
+            line.rstrip()
+            line.truncate(columns, overflow="crop")
+            if options.ascii_only:
+                line.plain = line.plain.translate(_TO_ASCII).encode("ascii", "replace").decode()
+            yield line
+
+    def _fitted(self, console: Console, columns: int) -> list[Text]:
+        """To fit the height, give up the gaps, then the large pixels, then the end."""
+        chains = [_indented(_chain_lines(chain, columns, console)) for chain in self.chains]
         # With 16 colours, unlit segments could not be told from dim ones.
         shaded = console.color_system in ("256", "truecolor") and not console.no_color
-        blocks = [_display_lines(display, inner, shaded) for display in self.displays]
-        blocks += [_chain_lines(chain, inner, console) for chain in self.chains]
-        for number, block in enumerate(blocks):
-            if number:
-                yield Text()
-            for row, line in enumerate(block):
-                line = Text.assemble(_INDENT if row else "", line, no_wrap=True)
-                line.rstrip()
-                line.truncate(columns, overflow="crop")
-                if options.ascii_only:
-                    line.plain = line.plain.translate(_TO_ASCII).encode("ascii", "replace").decode()
-                yield line
+        for large in (True, False):
+            displays = [_indented(_display_lines(d, columns, shaded, large)) for d in self.displays]
+            blocks = displays + chains or [[Text("No chain is configured.")]]
+            for gap in ([Text()], []):
+                lines = [line for block in blocks for line in gap + block][len(gap) :]
+                if self.max_lines is None or len(lines) <= self.max_lines:
+                    return lines
+        kept = max(0, (self.max_lines or 0) - 1)
+        hint = f"{len(lines) - kept} more lines. Enlarge the window, or name what to watch."
+        return [*lines[:kept], Text(hint, "dim")]
+
+
+def _indented(block: Iterator[Text]) -> list[Text]:
+    """All but the heading."""
+    return [Text.assemble(_INDENT if n else "", line, no_wrap=True) for n, line in enumerate(block)]
 
 
 def _heading(name: str, detail: str, style: str) -> Text:
@@ -106,7 +119,7 @@ def _lit_style(colour: str, level: int) -> str:
     return palette.dimmed(colour, 85 + level * 2 // 3)
 
 
-def _display_lines(display: Display, columns: int, shaded: bool) -> Iterator[Text]:
+def _display_lines(display: Display, columns: int, shaded: bool, large: bool) -> Iterator[Text]:
     step = _matrix_step(display, columns) if display.type == "matrix" else 1
     style = palette.FAULT if display.faulty_cells else "dim"
     yield _heading(display.name, captions.display_summary(display, step), style)
@@ -115,7 +128,7 @@ def _display_lines(display: Display, columns: int, shaded: bool) -> Iterator[Tex
     elif display.type == "bar":
         yield from _bar_lines(display, columns)
     elif display.type == "matrix":
-        yield from _matrix_lines(display, columns, step)
+        yield from _matrix_lines(display, columns, step, large)
 
 
 def _digit_lines(display: Display, columns: int, shaded: bool) -> Iterator[Text]:
@@ -167,15 +180,17 @@ def _bar_lines(display: Display, columns: int) -> Iterator[Text]:
 def _matrix_step(display: Display, columns: int) -> int:
     """A long sign is wrapped, which keeps its text legible; a tall picture is scaled down."""
     bands = ceil(display.width / columns)
-    if bands * ceil(display.height / 2) <= _MAX_MATRIX_LINES and (bands == 1 or display.height <= 16):
+    if bands * ceil(display.height / 2) <= _MAX_MATRIX_LINES and (
+        bands == 1 or display.height <= 16
+    ):
         return 1
     return max(bands, ceil(display.height / (2 * _MAX_MATRIX_LINES)))
 
 
-def _matrix_lines(display: Display, columns: int, step: int) -> Iterator[Text]:
+def _matrix_lines(display: Display, columns: int, step: int, large: bool) -> Iterator[Text]:
     colour = palette.display_colour(display)
     rows = display.pixel_rows(step)
-    if step == 1 and 2 * display.width <= columns and display.height <= _MAX_MATRIX_LINES:
+    if large and step == 1 and 2 * display.width <= columns and display.height <= _MAX_MATRIX_LINES:
         # Two characters make a square pixel.
         for row in rows:
             cells = (_cell(lamp, colour, _SHADES) for lamp in row)

@@ -1,0 +1,83 @@
+"""What the daemon shows, read into the model."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import ledchain
+from ledchain.caller import no_such
+from ledchain.names import normalised
+from ledchain.reports import ChainStatus, Fault, Name
+from ledchain.segments import MARKS, SEGMENTS
+from ledctl import wording
+
+from .model import Chain, Chip, Display
+
+
+class Camera:
+    """Pointed at some chains and displays, or at all. It suits one configuration."""
+
+    def __init__(self, leds: ledchain.Client, chosen: Sequence[str] = ()) -> None:
+        self._leds = leds
+        self._names = leds.names()
+        known = [entry["name"] for entry in self._names if entry["kind"] in ("chain", "display")]
+        for name in chosen:
+            if normalised(name) not in known:
+                raise no_such("chain or display", name, known)
+        self._chosen = set(map(normalised, chosen) if chosen else known)
+
+    def take(self) -> tuple[list[Chain], list[Display]]:
+        statuses = self._leds.status()["chains"]
+        faults = {c["name"]: self._leds.faults(c["name"]) for c in statuses if c["faults"]}
+        chains = [
+            self._chain(status, faults.get(status["name"], []))
+            for status in statuses
+            if status["name"] in self._chosen
+        ]
+        displays = [
+            self._display(entry, faults.get(entry["chain"], []))
+            for entry in self._names
+            if entry["kind"] == "display" and entry["name"] in self._chosen
+        ]
+        return chains, displays
+
+    def _chain(self, status: ChainStatus, faults: list[Fault]) -> Chain:
+        name = status["name"]
+        firsts = [0, *accumulate(status["chip_outputs"])]
+        faulty = {fault["output"] for fault in faults if "output" in fault}
+        for fault in faults:
+            if fault["kind"] == "chip":
+                faulty.update(range(firsts[fault["chip"]], firsts[fault["chip"] + 1]))
+        return Chain(
+            name,
+            tuple(map(Chip, status["chips"], status["chip_outputs"])),
+            status["state"],
+            status["health"],
+            status["message"],
+            self._leds.chain_levels(name),
+            {
+                entry["name"]: entry["output"]
+                for entry in self._names
+                if entry["kind"] == "led" and entry["chain"] == name
+            },
+            tuple(map(wording.fault, faults)),
+            frozenset(faulty),
+        )
+
+    def _display(self, entry: Name, faults: list[Fault]) -> Display:
+        name = entry["name"]
+        return Display(
+            name,
+            entry["type"],
+            entry["width"],
+            entry["height"],
+            self._leds.display_levels(name),
+            frozenset(_cell(entry, fault) for fault in faults if fault.get("display") == name),
+            entry["vfd"],
+        )
+
+
+def _cell(display: Name, fault: Fault) -> int:
+    if display["type"] not in SEGMENTS:
+        return fault.get("y", 0) * display["width"] + fault["x"]
+    segments = SEGMENTS[display["type"]] + MARKS
+    return fault["digit"] * len(segments) + segments.index(fault["segment"])

@@ -1,0 +1,108 @@
+"""demo."""
+
+import shlex
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+from rich.console import Console, Group
+from rich.live import Live
+from rich.text import Text
+
+import ledchain
+from ledchain.sandbox import Sandbox
+from ledctl import exits, wording
+from ledctl.output import say
+from ledctl.picture.camera import Camera
+from ledctl.picture.files import picture_path, save
+from ledctl.picture.terminal import TerminalPicture
+
+_SHOWN = ("clock", "sign", "tank", "panel")
+_GREETING = "ledchain drives LEDs and tubes"
+_REDRAW_S = 0.05
+_CAPTION_LINES = 4
+_PLAIN_PACE = 0.1  # With no picture to follow, a reader needs no pauses.
+
+
+class _Step(NamedTuple):
+    story: str
+    command: str  # the one that would do the same
+    pause_s: float
+    result: str = ""
+
+
+def _story(leds: ledchain.Client) -> Iterator[_Step]:
+    leds.text("sign", _GREETING)
+    opening = "A VFD clock, a scrolling sign and a status panel, on virtual chips."
+    yield _Step(opening, f"text sign {shlex.quote(_GREETING)}", 2.5)
+    leds.pattern("network", "heartbeat")
+    leds.pattern("conveyor", "chase")
+    leds.set("heater", "40%", fade_ms=1000)
+    leds.set("pump", "on")
+    leds.bar("tank", "65%", fade_ms=1000)
+    yield _Step("The daemon runs effects and dims each LED.", "pattern conveyor chase", 3)
+    yield _Step("A scan tests every LED.", "scan panel", 2.5, _scan(leds))
+    leds.virtual.open("pump")
+    yield _Step("The pump's LED breaks. The daemon does not know yet.", "virtual open pump", 2.5)
+    found = _scan(leds)
+    if [fault.get("led") for fault in leds.faults("panel")] != ["pump"]:
+        raise ledchain.Error(f"the scan should have found the pump's LED, but said: {found}")
+    leds.blink("alarm", period_ms=500, priority=200)
+    leds.text("sign", "PUMP!", align="center", priority=200)
+    yield _Step("The next scan finds it, and a program raises the alarm.", "scan panel", 3, found)
+
+
+def _scan(leds: ledchain.Client) -> str:
+    faults = leds.scan("panel")
+    panel = next(chain for chain in leds.status()["chains"] if chain["name"] == "panel")
+    return "; ".join(map(wording.fault, faults)) or f"health {wording.health(panel)}"
+
+
+@click.command()
+@click.option("--stay", is_flag=True, help="Keep the daemon running afterwards, to try ledctl on.")
+@click.option("--snapshot", metavar="FILE", help="Save the last picture as .svg or .png.")
+def demo(stay: bool, snapshot: str | None) -> None:
+    """Start a private bus and a virtual daemon, light things, break an LED and find it.
+
+    It needs no hardware and no privileges, and leaves nothing behind.
+    """
+    path = None if snapshot is None else picture_path(snapshot)
+    exits.unwind_on_termination()
+    with Sandbox(Path(__file__).with_suffix(".toml").read_text("utf-8")) as sandbox:
+        leds, console = sandbox.connect(), Console()
+        camera = Camera(leds, _SHOWN)
+        if console.is_terminal and not console.is_dumb_terminal:
+            _show(_story(leds), camera, console)
+        else:
+            _tell(_story(leds))
+        if path:
+            save(path, *camera.take())
+        if stay:
+            say("\nUntil you press Ctrl-C, try ledctl in another terminal after:")
+            say(f"  export LEDCHAIN_BUS={shlex.quote(sandbox.address)}")
+            with suppress(KeyboardInterrupt):
+                sandbox.process.wait()
+
+
+def _tell(steps: Iterator[_Step]) -> None:
+    for step in steps:
+        say(f"{step.story}\n  $ ledctl {step.command}")
+        if step.result:
+            say(f"  {step.result}")
+        time.sleep(step.pause_s * _PLAIN_PACE)
+
+
+def _show(steps: Iterator[_Step], camera: Camera, console: Console) -> None:
+    with Live(console=console, auto_refresh=False) as live:
+        for step in steps:
+            caption = Text.assemble(
+                "\n", (step.story, "bold"), (f"\n$ ledctl {step.command}\n", "dim"), step.result
+            )
+            end_s = time.monotonic() + step.pause_s
+            while time.monotonic() < end_s:
+                picture = TerminalPicture(*camera.take(), console.height - _CAPTION_LINES - 1)
+                live.update(Group(picture, caption), refresh=True)
+                time.sleep(_REDRAW_S)

@@ -1,0 +1,104 @@
+"""text, bar, image and clock."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ledchain import InvalidArgument
+from ledchain.units import quoted
+from ledctl import params
+from ledctl.output import complain
+from ledctl.service import connect
+
+if TYPE_CHECKING:
+    from ledchain.reports import Painted
+
+_display_argument = click.argument("display", type=params.DISPLAY)
+_align_option = click.option(
+    "--align",
+    type=click.Choice(["left", "right", "center"], case_sensitive=False),
+    help="Where text that is too short goes.",
+)
+
+
+def _tell_of_substitutes(display: str, painted: Painted) -> None:
+    if lacking := painted.get("substituted"):
+        complain(
+            f"{display} has no glyph for {quoted(lacking)}, and shows a substitute. "
+            f"You can draw your own under [display.{display}.glyphs]."
+        )
+
+
+@click.command("text", cls=params.TakesMinus)
+@_display_argument
+@click.argument("text")
+@_align_option
+@click.option(
+    "--step", "step_ms", type=params.DURATION_MS, help="Scroll a digit or column in this."
+)
+@click.option("--pause", "pause_ms", type=params.DURATION_MS, help="Rest at each end. Default: 1s.")
+@params.count_option
+@params.level_option
+@params.paint_options
+def show_text(display: str, text: str, **options: Any) -> None:
+    """Show TEXT on digits or a matrix. Text that is too long scrolls."""
+    _tell_of_substitutes(display, connect().text(display, text, **options))
+
+
+@click.command(cls=params.TakesMinus)
+@_display_argument
+@click.argument("value", metavar="LEVEL", type=params.LEVEL)
+@click.option(
+    "--mode",
+    type=click.Choice(["fill", "dot"], case_sensitive=False),
+    help="Default: as configured.",
+)
+@params.level_option
+@params.paint_options
+def bar(display: str, value: float, **options: Any) -> None:
+    """Fill a bar graph to LEVEL, like 30%."""
+    connect().bar(display, value, **options)
+
+
+@click.command()
+@_display_argument
+@click.argument("file", type=click.Path(readable=False))
+@click.option(
+    "--fit",
+    type=click.Choice(["contain", "cover", "stretch"], case_sensitive=False),
+    default="contain",
+    help="Show all of it (the default), crop it, or distort it.",
+)
+@params.count_option
+@params.level_option
+@params.paint_options
+def image(display: str, file: str, fit: str, count: int | None, **options: Any) -> None:
+    """Show an image on a matrix. Greys dim, transparency is dark, and animations play."""
+    from pathlib import Path
+
+    from ledctl.images import load_frames
+
+    leds = connect()
+    shape = leds.display(display)
+    if shape["type"] != "matrix":
+        raise InvalidArgument(f"{display} is a {shape['type']} display. Images need a matrix.")
+    frames = load_frames(Path(file), shape["width"], shape["height"], fit)
+    if len(frames) > 1:
+        options |= {"frame_ms": [time_ms for _, time_ms in frames], "count": count}
+    leds.image(display, b"".join(levels for levels, _ in frames), **options)
+
+
+@click.command(cls=params.TakesMinus)
+@_display_argument
+@click.argument("time_format", metavar="[FORMAT]", default="")
+@_align_option
+@params.level_option
+@params.paint_options
+def clock(display: str, time_format: str, **options: Any) -> None:
+    """Have the daemon show the local time.
+
+    FORMAT is as for strftime. The default is %H:%M:%S where that fits, and otherwise %H:%M.
+    """
+    _tell_of_substitutes(display, connect().clock(display, time_format, **options))

@@ -1,0 +1,108 @@
+"""set, blink, pattern and release."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ledchain.units import quoted
+from ledctl import params
+from ledctl.output import complain
+from ledctl.service import connect
+
+if TYPE_CHECKING:
+    from ledchain.blocking import BlockingWaiter
+    from ledchain.painting import Painter
+
+_period_option = click.option(
+    "--period", "period_ms", type=params.DURATION_MS, help="The time for one round."
+)
+
+
+def _hold_options(verb: params.F) -> params.F:
+    verb = click.argument("command", nargs=-1, metavar="[--hold -- COMMAND...]")(verb)
+    words = "Keep the layer only while COMMAND runs, or without one until interrupted."
+    return click.option("--hold", is_flag=True, help=words)(verb)
+
+
+@contextmanager
+def _painter(hold: bool, command: tuple[str, ...]) -> Iterator[Painter[BlockingWaiter]]:
+    """What to paint with. With --hold, the command runs after the block, and we end as it does."""
+    if not hold:
+        if command:
+            raise click.UsageError(
+                f"{quoted(command[0])} is one word too many. To run it, write --hold -- before it."
+            )
+        yield connect()
+        return
+    from ledctl import child
+
+    with connect().holding() as holder:
+        yield holder
+        if not command:
+            child.wait_for_a_signal()
+            return
+        status = child.run(command)
+    child.exit_as(status)
+
+
+@click.command("set", cls=params.TakesMinus)
+@click.argument("target", type=params.TARGET)
+@click.argument("level", type=params.LEVEL)
+@params.paint_options
+@_hold_options
+def set_level(
+    target: str, level: float, hold: bool, command: tuple[str, ...], **options: Any
+) -> None:
+    """Light, dim or darken TARGET. LEVEL is on, off or like 40%."""
+    with _painter(hold, command) as painter:
+        painter.set(target, level, **options)
+
+
+@click.command()
+@click.argument("target", type=params.TARGET)
+@_period_option
+@click.option("--duty", type=params.LEVEL, metavar="SHARE", help="The lit part. Default: 50%.")
+@params.count_option
+@params.level_option
+@params.paint_options
+@_hold_options
+def blink(target: str, hold: bool, command: tuple[str, ...], **options: Any) -> None:
+    """Blink TARGET, by default once a second. Equal periods blink in step."""
+    with _painter(hold, command) as painter:
+        painter.blink(target, **options)
+
+
+@click.command()
+@click.argument("target", type=params.TARGET)
+@click.argument("name", type=params.PATTERN)
+@_period_option
+@params.count_option
+@params.level_option
+@params.paint_options
+@_hold_options
+def pattern(target: str, name: str, hold: bool, command: tuple[str, ...], **options: Any) -> None:
+    """Play heartbeat, breathe, chase or a [pattern.NAME] of the configuration on TARGET."""
+    with _painter(hold, command) as painter:
+        painter.pattern(target, name, **options)
+
+
+@click.command()
+@click.argument("target", type=params.TARGET)
+@click.option(
+    "--priority", type=click.IntRange(0, 255), metavar="N", help="Which priority. Default: 100."
+)
+@click.option("--all", "everything", is_flag=True, help="Every priority.")
+@click.option("--label", help="Only layers with this label.")
+def release(target: str, priority: int | None, everything: bool, label: str | None) -> None:
+    """Take layers off TARGET, whoever set them. What lay below shows again."""
+    if everything and priority is not None:
+        raise click.UsageError("give --priority or --all, not both.")
+    leds = connect()
+    if not leds.release(target, priority=priority, all=everything or None, label=label):
+        others = {lamp.get("priority", -1) for lamp in leds.get(target)} - {-1}
+        if others and not everything and label is None:
+            complain(f"nothing released: the top layer has priority {max(others)}. Try --all.")

@@ -1,0 +1,100 @@
+"""list and get."""
+
+import pwd
+from collections.abc import Iterator
+from functools import cache
+
+import click
+
+from ledchain.reports import Lamp, Name
+from ledctl import params, wording
+from ledctl.output import print_json, print_table
+from ledctl.service import connect
+
+
+@click.command("list")
+@params.json_option
+def list_names(as_json: bool) -> None:
+    """List the chains, LEDs, groups, displays and patterns."""
+    names = connect().names()
+    if as_json:
+        print_json(names)
+    else:
+        rows = ((entry["name"], entry["kind"], _details(entry)) for entry in names)
+        print_table([("NAME", "KIND", "WHAT"), *rows])
+
+
+def _details(entry: Name) -> str:
+    match entry["kind"]:
+        case "chain":
+            return wording.counted(entry["outputs"], "output")
+        case "led":
+            return f"{entry['chain']}:{entry['output']}"
+        case "group":
+            return ", ".join(entry["members"])
+        case "display":
+            sizes = {"matrix": "{width}x{height} matrix", "bar": "bar of {width}"}
+            size = sizes.get(entry["type"], "{width} x {type}").format_map(entry)
+            return f"{size} on {entry['chain']}{', multiplexed' if entry['multiplexed'] else ''}"
+    return ""
+
+
+@click.command()
+@click.argument("target", type=params.TARGET)
+@params.json_option
+def get(target: str, as_json: bool) -> None:
+    """Show the level of each lamp of TARGET, and the layer that gives it."""
+    lamps = connect().get(target)
+    if as_json:
+        print_json(lamps)
+    else:
+        heading = ("OUTPUT", "NAME", "LEVEL", "EFFECT", "PRIORITY", "LABEL", "ENDS", "SET BY")
+        rows = [heading, *_rows(lamps)]
+        used = [n for n in range(len(heading)) if any(row[n] for row in rows[1:])]
+        print_table([row[n] for n in used] for row in rows)
+
+
+def _rows(lamps: list[Lamp]) -> Iterator[tuple[str, ...]]:
+    """Neighbouring outputs with no name and nothing to tell them apart share a row."""
+    runs: list[list[Lamp]] = []
+    for lamp in lamps:
+        if runs and _continues(runs[-1][-1], lamp):
+            runs[-1].append(lamp)
+        else:
+            runs.append([lamp])
+    for first, *rest in runs:
+        outputs = f"{first.get('output', '')}" + (f"-{rest[-1]['output']}" if rest else "")
+        level = wording.level(first["level"])
+        yield f"{first['chain']}:{outputs}", wording.lamp_name(first), level, *_layer(first)
+
+
+def _continues(before: Lamp, lamp: Lamp) -> bool:
+    return (
+        not (wording.lamp_name(before) or wording.lamp_name(lamp))
+        and all(before.get(key) == lamp.get(key) for key in ("chain", "level", "id"))
+        and before["output"] + 1 == lamp["output"]
+    )
+
+
+def _layer(lamp: Lamp) -> tuple[str, ...]:
+    ends = "with its holder" if lamp.get("held") else ""
+    if "remaining_ms" in lamp:
+        ends = f"in {wording.duration(lamp['remaining_ms'] / 1000)}"
+    setter = [_user(lamp["uid"])] if "uid" in lamp else []
+    if "pid" in lamp:
+        setter.append(f"pid {lamp['pid']}")
+    return (
+        lamp.get("effect", ""),
+        str(lamp["priority"]) if lamp.get("priority", -1) >= 0 else "",
+        lamp.get("label", ""),
+        ends,
+        ", ".join(setter) or lamp.get("sender", ""),
+    )
+
+
+@cache
+def _user(uid: int) -> str:
+    try:
+        return pwd.getpwuid(uid).pw_name
+    except KeyError:
+        return f"uid {uid}"

@@ -1,0 +1,82 @@
+"""status."""
+
+import time
+from collections.abc import Iterator
+
+import click
+
+from ledchain.caller import no_such
+from ledchain.names import normalised
+from ledchain.reports import ChainStatus
+from ledctl import params, wording
+from ledctl.output import print_json, print_table, say
+from ledctl.service import connect
+
+
+@click.command()
+@click.argument("chain", type=params.CHAIN, required=False)
+@params.json_option
+def status(chain: str | None, as_json: bool) -> None:
+    """Show each chain, or just CHAIN: its state, its health, and what its wiring lacks."""
+    report = connect().status()
+    if chain is not None:
+        known = [entry["name"] for entry in report["chains"]]
+        if normalised(chain) not in known:
+            raise no_such("chain", chain, known)
+        report["chains"] = [report["chains"][known.index(normalised(chain))]]
+    if as_json:
+        print_json(report)
+        return
+    say(f"ledchaind {report['version']}{', on virtual chips' if report['virtual'] else ''}")
+    for notice in report["notices"]:
+        say(f"Note: {notice}")
+    if not report["chains"]:
+        say("No chain is configured. To add one, run: sudo ledctl init")
+    for entry in report["chains"]:
+        say(f"\n{entry['name']}: {entry['state']}")
+        print_table(_rows(entry), indent="  ")
+
+
+def _rows(chain: ChainStatus) -> Iterator[tuple[str, str]]:
+    if chain["message"]:
+        yield "Problem", chain["message"]
+    yield "Health", wording.health(chain) + ("; see ledctl faults" if chain["faults"] else "")
+    if "last_scan_usec" in chain:
+        yield "Last scan", _last_scan(chain)
+    yield "Chips", f"{wording.chips(chain['chips'])}; {wording.counted(chain['outputs'], 'output')}"
+    readback = ", with readback" if chain["readback"] else ""
+    yield "Wires", f"{chain['bus']} at {chain['clock_hz'] / 1e6:g} MHz{readback}"
+    yield "Picture", ", ".join(_picture(chain))
+    yield "Refresh", ", ".join(_refresh(chain))
+    counts = chain["frames_shown"], chain["frames_dropped"], chain["frames_late"]
+    yield "Frames", "{:,} shown, {:,} dropped, {:,} late".format(*counts)
+    if "current_ma" in chain:
+        yield "Current", f"about {chain['current_ma']:.0f} mA"
+    for notice in chain["notices"]:
+        yield "Note", notice
+
+
+def _last_scan(chain: ChainStatus) -> str:
+    age_s = max(1, round(time.time() - chain["last_scan_usec"] / 1e6))
+    took = wording.duration(chain.get("scan_duration_usec", 0) / 1e6)
+    way = f"; single clocks by {chain['single_clock']}" if "single_clock" in chain else ""
+    return f"{wording.duration(age_s)} ago, took {took}{way}"
+
+
+def _picture(chain: ChainStatus) -> Iterator[str]:
+    if chain["blanked"]:
+        yield "blanked"
+    yield wording.counted(chain["layers"], "layer")
+    yield f"brightness {wording.percent(chain['brightness'])}"
+    if chain["half_current"]:
+        yield "half current"
+    if chain["power_scale"] < 1:
+        yield f"dimmed to {wording.percent(chain['power_scale'])} to fit the power limit"
+
+
+def _refresh(chain: ChainStatus) -> Iterator[str]:
+    yield f"{chain['refresh_hz']:.4g} Hz"
+    if chain["rows"]:
+        yield wording.counted(chain["rows"], "row")
+    yield f"{chain['dimming_bits']}-bit {chain['curve']} dimming"
+    yield "real-time" if chain["realtime"] else "not real-time"

@@ -1,0 +1,70 @@
+"""Levels, times, places and faults in words."""
+
+import time
+from itertools import groupby
+
+from ledchain.reports import ChainStatus, Fault, Place
+
+
+def level(share: float) -> str:
+    if share in (0, 1):
+        return "on" if share else "off"
+    return percent(share)
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:.3g}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size_s, from_s in (("d", 86_400, 172_800), ("h", 3600, 7200), ("min", 60, 120)):
+        if seconds >= from_s:
+            return f"{seconds / size_s:.0f} {unit}"
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def moment(since_1970_s: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(since_1970_s))
+
+
+def lamp_name(place: Place) -> str:
+    """What a person calls the lamp; empty if it has only a number."""
+    if "display" not in place:
+        return place.get("led", "")
+    if "digit" in place:
+        return f"{place['display']} digit {place['digit']} {place.get('segment', '')}".strip()
+    position = ",".join(str(n) for n in (place.get("x"), place.get("y")) if n is not None)
+    return f"{place['display']} {position}".strip()
+
+
+def fault(found: Fault) -> str:
+    """Like "pump (output 21, chip 1, pin OUT5) is open"."""
+    if found["kind"] == "link":
+        measured = f" (measured {found['length']} outputs)" if "length" in found else ""
+        return "link fault" + (f": {found['message']}" if found.get("message") else measured)
+    if found["kind"] == "chip":
+        return f"chip {found['chip']} reads open on every tested output"
+    wiring = [f"{key} {found.get(key)}" for key in ("output", "chip", "pin") if key in found]
+    name = lamp_name(found) or (wiring.pop(0) if wiring else "an LED")
+    return f"{name} ({', '.join(wiring)}) is {found['kind']}"
+
+
+def health(chain: ChainStatus) -> str:
+    """The health, and what it rests on."""
+    reasons = {
+        "ok": f"{chain['tested']} of {counted(chain['outputs'], 'output')} tested",
+        "link-ok": "data comes back, but no LED was tested",
+        "unknown": "no verdict yet",
+        "unsupported": "no readback, so nothing can be tested",
+    }
+    return f"{chain['health']} ({reasons.get(chain['health'], counted(chain['faults'], 'fault'))})"
+
+
+def chips(names: list[str]) -> str:
+    """Like "2 x A6279, A6276"."""
+    runs = ((name, len(list(run))) for name, run in groupby(names))
+    return ", ".join(name if count == 1 else f"{count} x {name}" for name, count in runs)
