@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .fonts import DOT_FONT, SEGMENT_FONTS, SUBSTITUTE, dots
-from .fonts.spelling import equivalents, simpler, split_characters
+from .fonts.spelling import equivalents, is_invisible, simpler, split_characters
 
 FONT_HEIGHT = dots.HEIGHT
 
@@ -41,14 +41,10 @@ def typeset_digits(
             digits.append(_digit(glyphs[name]))
         elif name in font:
             digits.append(_digit(font[name]))
-        elif name == ":":
+        else:
             if not digits or digits[-1].point or digits[-1].colon:
                 digits.append(_BLANK)
-            digits[-1] = digits[-1]._replace(colon=True)
-        else:
-            if not digits or digits[-1].point:
-                digits.append(_BLANK)
-            digits[-1] = digits[-1]._replace(point=True)
+            digits[-1] = Digit(digits[-1].segments, point=name != ":", colon=name == ":")
     return digits, substituted
 
 
@@ -71,7 +67,7 @@ def _spell_text(text: str, user: Container[str], font: Container[str]) -> tuple[
         if spelling is None or (character == SUBSTITUTE and character not in user):
             whole = unicodedata.normalize("NFC", character) if character[1:] else character
             substituted[whole[0]] = None
-        names += spelling or [SUBSTITUTE]
+        names += [SUBSTITUTE] if spelling is None else spelling
     return names, "".join(substituted)
 
 
@@ -79,6 +75,8 @@ def _spell(character: str, user: Container[str], font: Container[str]) -> list[s
     for name in equivalents(character):
         if name in user or name in font:
             return [name]
+    if is_invisible(character):
+        return []
     names: list[str] = []
     for part in simpler(character):
         spelling = _spell(part, user, font)

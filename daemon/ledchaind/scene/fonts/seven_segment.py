@@ -1,8 +1,8 @@
 """The 7-segment font. `ledchain.segments` shows where each segment lies.
 
 A letter with one legible shape is listed in one case, which serves for both. K, M, V, W and X have
-no true shape: V looks like U, X like H, and M and W are n and u with a bar. Signs that nobody
-could read are left out.
+no true shape: V looks like U, X like H, M is n under a bar and W is u over one. Signs that
+nobody could read are left out.
 """
 
 GLYPHS = {

@@ -18,6 +18,9 @@ _LOOKALIKES = {
         ("\N{RATIO}", ":"),
         ("\N{MULTIPLICATION SIGN}", "x"),
         ("•", "·"),
+        ("\t\n\r", " "),
+        ("\N{HEAVY BLACK HEART}", "♥"),
+        ("\N{HEAVY CHECK MARK}", "✓"),
         # Two digits, as on many thermostats: no single 7-segment shape reads as per cent.
         ("%", "°o"),
         ("ß", "ss"),
@@ -92,6 +95,11 @@ def simpler(character: str) -> str:
         # Only letters may lose their marks: ≠ is not =.
         return "".join(code_point for code_point in plain if not _is_accent(code_point))
     return plain
+
+
+def is_invisible(character: str) -> bool:
+    """Byte-order marks, joiners, soft hyphens and emoji selectors come along with pasted text."""
+    return unicodedata.category(character[0]) == "Cf" or "\ufe00" <= character[0] <= "\ufe0f"
 
 
 def _is_accent(code_point: str) -> bool:
