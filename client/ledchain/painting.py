@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Unpack
 from ledchain.caller import Caller, Request, property_of
 from ledchain.names import CHAIN
 from ledchain.units import parse_level
-from ledchain.values import checked_count, frame_bytes
+from ledchain.values import Bytes, checked_bytes, checked_count, frame_bytes
 from ledchain.waiting import Resource, W, operation
 
 if TYPE_CHECKING:
     from ledchain.options import Effect, Level, Light, Paint, Show, Text
     from ledchain.reports import Painted
-
-Bytes = bytes | bytearray | memoryview | Sequence[int]
 
 
 class Painter(Resource[W]):
@@ -81,13 +79,13 @@ class Painter(Resource[W]):
         if isinstance(picture, int):
             outputs = await self._caller.call(property_of(CHAIN, chain, "Outputs"))
             picture = frame_bytes(picture, chain, outputs)
-        request = Request("Chain.SetFrame", chain, "ay", (bytes(picture),), options)
+        request = Request("Chain.SetFrame", chain, "ay", (checked_bytes(picture),), options)
         return await self._paint(chain, request)
 
     @operation
     async def levels(self, chain: str, levels: Bytes, **options: Unpack[Paint]) -> Painted:
         """Paint a whole chain with a byte for each output, 0 to 255."""
-        request = Request("Chain.SetLevels", chain, "ay", (bytes(levels),), options)
+        request = Request("Chain.SetLevels", chain, "ay", (checked_bytes(levels),), options)
         return await self._paint(chain, request)
 
     @operation
@@ -121,7 +119,7 @@ class Painter(Resource[W]):
         for ever.
         """
         everything = {**options, "frame_ms": frame_ms, "count": count}
-        request = Request("Display.ShowImage", display, "ay", (bytes(levels),), everything)
+        request = Request("Display.ShowImage", display, "ay", (checked_bytes(levels),), everything)
         return await self._paint(display, request)
 
     @operation

@@ -8,8 +8,7 @@ from ledchain.caller import Caller, Request, property_of
 from ledchain.connection import write
 from ledchain.errors import InvalidArgument, NoDaemon
 from ledchain.names import CHAIN
-from ledchain.painting import Bytes
-from ledchain.values import frame_bytes
+from ledchain.values import Bytes, checked_bytes, frame_bytes
 from ledchain.waiting import Resource, W, operation
 
 
@@ -71,7 +70,7 @@ class Stream(Resource[W]):
     def _packet(self, picture: int | Bytes, outputs_a_byte: int) -> bytes:
         if isinstance(picture, int):
             return frame_bytes(picture, self._chain, self.outputs)
-        packet, size = bytes(picture), -(-self.outputs // outputs_a_byte)
+        packet, size = checked_bytes(picture), -(-self.outputs // outputs_a_byte)
         if len(packet) != size:
             raise InvalidArgument(
                 f"{self._chain} has {self.outputs} outputs, so send {size} bytes, "

@@ -1,11 +1,13 @@
 """Python's values to those of the bus, and back. Keys have underscores here and hyphens there."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ledchain.errors import InvalidArgument
 from ledchain.units import parse_level, quoted
+
+Bytes = bytes | bytearray | Sequence[int]
 
 
 def checked_text(text: str) -> str:
@@ -78,6 +80,14 @@ def _key(key: str) -> str:
     if key.islower():
         return key.replace("-", "_")
     return "".join(f"_{c.lower()}" if c.isupper() else c for c in key).lstrip("_")
+
+
+def checked_bytes(values: Bytes) -> bytes:
+    # Through a list, since bytes() would take a wider array's memory as it lies.
+    try:
+        return bytes(values if isinstance(values, bytes | bytearray) else list(values))
+    except (TypeError, ValueError):
+        raise InvalidArgument("a picture must be bytes, or whole numbers from 0 to 255.") from None
 
 
 def frame_bytes(picture: int, chain: str, outputs: int) -> bytes:
