@@ -14,6 +14,11 @@ def environment(sandbox, **more):
     return os.environ | ({"LEDCHAIN_BUS": sandbox.address} if sandbox else {}) | more
 
 
+def assert_no_crash(errors):
+    assert "Traceback" not in errors, errors
+    assert "internal error" not in errors, errors
+
+
 def ledctl(sandbox, *words, status=0, env=None, **run_options):
     """Run the real command, with no daemon if `sandbox` is None. A `status` of None allows any.
 
@@ -28,7 +33,7 @@ def ledctl(sandbox, *words, status=0, env=None, **run_options):
         timeout=60,
         **({} if run_options.keys() & {"input", "stdin"} else {"input": ""}) | run_options,
     )
-    assert "Traceback" not in done.stderr, done.stderr
+    assert_no_crash(done.stderr)
     assert status in (None, done.returncode), f"exit {done.returncode}: {done.stdout}{done.stderr}"
     if "--json" in words and done.stdout:
         return json.loads(done.stdout)

@@ -163,4 +163,10 @@ def _run() -> int:
         complain(f"{where}{error.strerror or error}")
         # If the output is what failed, Python would try it again on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        return exits.FAILED
+    except ModuleNotFoundError as error:
+        complain(f"this verb needs the Python module {error.name}. Install ledchain again.")
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        complain(f"internal error: {error!r}. Please report it; PYTHONDEVMODE=1 gives details.")
+    return exits.FAILED
