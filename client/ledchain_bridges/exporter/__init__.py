@@ -1,0 +1,1 @@
+"""ledchain-exporter: metrics for Prometheus."""

@@ -1,0 +1,1 @@
+"""ledchain-mqtt: lamps, displays and health on MQTT, announced to Home Assistant."""

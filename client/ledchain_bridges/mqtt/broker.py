@@ -1,0 +1,124 @@
+"""The connection to the broker, with paho-mqtt 1.6 or 2. It is made again whenever it is lost."""
+
+import ssl
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import paho.mqtt.client as paho
+
+from ledchain_bridges.mqtt.access import Access
+from ledchain_bridges.mqtt.payloads import LARGEST_BYTES
+from ledchain_bridges.mqtt.topics import OFFLINE, Topics
+from ledchain_bridges.program import log
+
+_KEEPALIVE_S = 30
+_LONGEST_RETRY_S = 30
+_BRIEF_SESSION_S = 5
+_FAREWELL_S = 2
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+    retained: bool  # it lay on the broker before we subscribed
+
+
+@dataclass(frozen=True)
+class Connected:
+    """A new session, with no subscriptions, on a broker that may have forgotten everything."""
+
+
+class Broker:
+    """`deliver` is called on paho's thread."""
+
+    def __init__(
+        self, access: Access, topics: Topics, deliver: Callable[[Message | Connected], None]
+    ) -> None:
+        self._access, self._topics, self._deliver = access, topics, deliver
+        self._connected_at_s: float | None = None
+        self._last_complaint = ""
+        # With a fixed identifier the broker ends a stale session before it accepts the new one,
+        # so a late will cannot overwrite "online".
+        arguments: dict[str, Any] = {"client_id": topics.device_id}
+        if versions := getattr(paho, "CallbackAPIVersion", None):  # paho 2
+            arguments["callback_api_version"] = versions.VERSION2
+        client = self._client = paho.Client(**arguments)
+        if access.user:
+            client.username_pw_set(access.user, access.password)
+        if access.tls:
+            client.tls_set_context(access.tls)
+        client.will_set(topics.availability, OFFLINE, qos=1, retain=True)
+        client.reconnect_delay_set(1, _LONGEST_RETRY_S)
+        client.on_connect = self._on_connect
+        client.on_connect_fail = self._on_connect_fail
+        client.on_disconnect = self._on_disconnect
+        client.on_message = self._on_message
+
+    @property
+    def connected(self) -> bool:
+        return self._connected_at_s is not None
+
+    def start(self) -> None:
+        self._client.connect_async(self._access.host, self._access.port, _KEEPALIVE_S)
+        self._client.loop_start()
+
+    def stop(self) -> None:
+        """A broker drops the will of a client that says goodbye, so say it ourselves."""
+        if self.connected:
+            self._client.on_disconnect = None
+            with suppress(RuntimeError, ValueError):  # the connection went meanwhile
+                farewell = self._client.publish(self._topics.availability, OFFLINE, 1, retain=True)
+                farewell.wait_for_publish(_FAREWELL_S)
+            self._client.disconnect()
+
+    def subscribe(self, filters: Iterable[str]) -> None:
+        self._client.subscribe([(each, 1) for each in filters])
+
+    def retain(self, topic: str, payload: str) -> None:
+        """QoS 0 queues nothing while the broker is away. All is sent again when it is back."""
+        if self.connected:
+            self._client.publish(topic, payload, qos=0, retain=True)
+
+    def _on_connect(self, _client: object, _data: object, _flags: object, *result: Any) -> None:
+        code = result[0]
+        if code == 0:
+            self._connected_at_s, self._last_complaint = time.monotonic(), ""
+            log.info("Connected to %s.", self._access.url)
+            self._deliver(Connected())
+        else:
+            reason = paho.connack_string(code) if isinstance(code, int) else str(code)
+            self._complain(f"refuses us: {reason.rstrip('.')}. Check --user and the password.")
+
+    def _on_connect_fail(self, *_: object) -> None:
+        error = sys.exception()  # paho calls this while it handles the error
+        if isinstance(error, ssl.SSLCertVerificationError):
+            self._complain(
+                f"has a certificate that is not trusted: {error.verify_message.rstrip('.')}. "
+                "Give its authority with --ca-file, and use the host name that it bears."
+            )
+        else:
+            self._complain(f"cannot be reached: {error}. Check --broker.")
+
+    def _on_disconnect(self, *_: object) -> None:
+        since_s, self._connected_at_s = self._connected_at_s, None
+        if since_s is None:
+            if not self._last_complaint:
+                self._complain("hung up. Check the port, and whether it wants TLS or --cert-file.")
+        elif time.monotonic() - since_s < _BRIEF_SESSION_S:
+            self._complain(f'dropped us. Is another board named "{self._topics.node}"? See --node.')
+        else:
+            self._complain("is gone.")
+
+    def _complain(self, complaint: str) -> None:
+        if complaint != self._last_complaint:
+            self._last_complaint = complaint
+            log.warning("The broker %s %s Trying again.", self._access.url, complaint)
+
+    def _on_message(self, _client: object, _data: object, message: paho.MQTTMessage) -> None:
+        # One byte too many is enough to have it refused.
+        payload = bytes(message.payload[: LARGEST_BYTES + 1])
+        self._deliver(Message(message.topic, payload, bool(message.retain)))

@@ -1,0 +1,74 @@
+"""Read what arrives on a command topic. Anything wrong raises InvalidArgument."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from ledchain.errors import InvalidArgument
+from ledchain.units import parse_level, quoted
+
+LARGEST_BYTES = 4096
+BRIGHTNESS_SCALE = 255
+_LONGEST_S = 86_400
+_KEYS = ("state", "brightness", "effect", "transition", "flash")
+
+
+@dataclass(frozen=True)
+class LightCommand:
+    """None leaves a thing as it was."""
+
+    on: bool
+    level: float | None = None
+    effect: str | None = None
+    fade_ms: float | None = None
+    flash_ms: float | None = None
+
+
+def read_text(payload: bytes) -> str:
+    if len(payload) > LARGEST_BYTES:
+        raise InvalidArgument(f"it is too large. Send at most {LARGEST_BYTES} bytes.")
+    try:
+        return payload.decode()
+    except UnicodeDecodeError:
+        raise InvalidArgument("it is not text. Send UTF-8.") from None
+
+
+def read_light(text: str) -> LightCommand | None:
+    """Home Assistant's JSON schema, or a plain level. None means release."""
+    text = text.strip()
+    if text.lower() in ("", "release"):
+        return None
+    if not text.startswith("{"):
+        level = parse_level(text)
+        return LightCommand(on=level > 0, level=None if text.lower() == "on" else level)
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError):
+        raise InvalidArgument(
+            'it is not valid JSON. Send something like {"state": "ON"}.'
+        ) from None
+    if unknown := [key for key in fields if key not in _KEYS]:
+        raise InvalidArgument(f"{quoted(unknown[0])} is not a key. Use {', '.join(_KEYS)}.")
+    state, effect = str(fields.get("state")).upper(), fields.get("effect")
+    if state not in ("ON", "OFF"):
+        raise InvalidArgument('"state" must be "ON" or "OFF".')
+    if not isinstance(effect, str | None):
+        raise InvalidArgument('"effect" must be a name, like "blink".')
+    brightness = _number(fields, "brightness", BRIGHTNESS_SCALE)
+    fade_s, flash_s = (_number(fields, key, _LONGEST_S) for key in ("transition", "flash"))
+    return LightCommand(
+        on=state == "ON" and brightness != 0,
+        level=brightness / BRIGHTNESS_SCALE if brightness else None,
+        effect=effect,
+        fade_ms=fade_s * 1000 if fade_s else None,
+        flash_ms=flash_s * 1000 if flash_s else None,
+    )
+
+
+def _number(fields: dict[str, Any], key: str, largest: float) -> float | None:
+    value = fields.get(key)
+    if value is None:
+        return None
+    if type(value) not in (int, float) or not 0 <= value <= largest:
+        raise InvalidArgument(f'"{key}" must be a number from 0 to {largest}.')
+    return float(value)

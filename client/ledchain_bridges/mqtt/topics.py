@@ -1,0 +1,68 @@
+"""Where things are on the broker."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ledchain.names import normalised, path_element
+
+ONLINE, OFFLINE = "online", "offline"
+# For each kind of thing, the last level of the topic that commands it.
+_ACTIONS = {"light": "set", "text": "set", "chain": "scan"}
+
+
+class Addressee(NamedTuple):
+    kind: str
+    name: str
+    shared: bool  # sent to a group of boards, of which this one need not have the name
+
+
+@dataclass(frozen=True)
+class Topics:
+    prefix: str
+    node: str
+    groups: tuple[str, ...]
+    discovery_prefix: str
+
+    @property
+    def device_id(self) -> str:
+        """Discovery allows only ASCII letters, digits, _ and - in an identifier."""
+        return f"ledchain-{path_element(self.node)}"
+
+    @property
+    def availability(self) -> str:
+        return f"{self.prefix}/{self.node}/status"
+
+    @property
+    def home_assistant_status(self) -> str:
+        return f"{self.discovery_prefix}/status"
+
+    def state(self, kind: str, name: str) -> str:
+        return f"{self.prefix}/{self.node}/{kind}/{name}"
+
+    def command(self, kind: str, name: str) -> str:
+        return f"{self.state(kind, name)}/{_ACTIONS[kind]}"
+
+    def discovery(self, component: str, name: str) -> str:
+        return self._discovery(component, path_element(name))
+
+    def _discovery(self, component: str, object_id: str) -> str:
+        return f"{self.discovery_prefix}/{component}/{self.device_id}/{object_id}/config"
+
+    def own_filters(self) -> list[str]:
+        """All that this board retains on the broker, apart from its availability."""
+        return [self._discovery("+", "+"), *(self.state(kind, "+") for kind in _ACTIONS)]
+
+    def command_filters(self) -> list[str]:
+        """The board's own come last, so that a command retained there beats its groups'."""
+        return [
+            f"{self.prefix}/{board}/{kind}/+/{action}"
+            for board in dict.fromkeys((*self.groups, self.node))
+            for kind, action in _ACTIONS.items()
+        ]
+
+    def addressee(self, topic: str) -> Addressee | None:
+        """None if the topic is not a command's."""
+        match topic.removeprefix(f"{self.prefix}/").split("/"):
+            case [board, kind, name, action] if _ACTIONS.get(kind) == action:
+                return Addressee(kind, normalised(name), shared=board != self.node)
+        return None

@@ -1,0 +1,1 @@
+complete --command ledctl --no-files --wraps ledchainctl
