@@ -1,0 +1,51 @@
+"""A port made of plain lines."""
+
+import sys
+from collections.abc import Callable
+from time import monotonic_ns
+
+from ledchaind.wires.protocol import Line, SingleClock
+from ledchaind.wires.waiting import wait_until
+
+# Calls to the kernel are slower than this on any board.
+_ALWAYS_SLOWER_HZ = 1_000_000
+
+
+class BitBangPort:
+    most_bytes = sys.maxsize
+
+    def __init__(self, data: Line, clock: Line, readback: Line | None, clock_hz: int) -> None:
+        self._data, self._clock, self._readback, self._clock_hz = data, clock, readback, clock_hz
+        self.write: Callable[[bytes], object] = self._write
+
+    def _write(self, data: bytes) -> None:
+        self._shift(data, self._clock_hz, None)
+
+    def exchange(self, data: bytes, clock_hz: int) -> bytes:
+        return self._shift(data, clock_hz, self._readback).to_bytes(len(data))
+
+    def _shift(self, data: bytes, clock_hz: int, readback: Line | None) -> int:
+        set_data = {"0": self._data.low, "1": self._data.high}
+        rise, fall = self._clock.high, self._clock.low
+        half_ns = 500_000_000 // clock_hz if clock_hz < _ALWAYS_SLOWER_HZ else 0
+        reply = bytearray(b"0")
+        level = ""
+        for bit in f"{int.from_bytes(data):0{8 * len(data)}b}" if data else "":
+            if bit != level:
+                set_data[bit]()
+                level = bit
+            if half_ns:
+                wait_until(monotonic_ns() + half_ns)
+            if readback:
+                reply += b"1" if readback.read() else b"0"
+            rise()
+            if half_ns:
+                wait_until(monotonic_ns() + half_ns)
+            fall()
+        return int(reply, 2)
+
+    def single_clocks(self) -> dict[str, SingleClock]:
+        return {"gpio": SingleClock(self._data.low, self._clock.high, self._clock.low)}
+
+    def close(self) -> None:
+        """The lines belong to whoever claimed them."""

@@ -1,0 +1,159 @@
+"""The lines and the port of one chain."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from ledchaind.wires.bit_bang import BitBangPort
+from ledchaind.wires.gate import Gate, PwmGate
+from ledchaind.wires.protocol import (
+    Action,
+    Board,
+    Line,
+    Missing,
+    Port,
+    Refused,
+    SingleClock,
+    Wiring,
+    nothing,
+)
+
+
+class SharedLines:
+    """The lines claimed on one bus, where chains share data, clock and scan_clock."""
+
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self._claims: dict[str, tuple[Line, set[str]]] = {}
+
+    def claim(self, user: str, name: str, level: int | None) -> Line:
+        key = name.casefold()
+        if key not in self._claims:
+            self._claims[key] = self.board.line(name, level), set()
+        self._claims[key][1].add(user)
+        return self._claims[key][0]
+
+    def release(self, user: str) -> None:
+        # The last claimed goes first: a clock left floating must not find the latch floating too.
+        for key, (line, users) in reversed(list(self._claims.items())):
+            users.discard(user)
+            if not users:
+                del self._claims[key]
+                with suppress(OSError):
+                    line.release()
+
+    def forget_dead(self) -> None:
+        """Let go of lines whose chip has vanished, so that they can be claimed anew."""
+        for key, (line, _) in list(self._claims.items()):
+            try:
+                line.read()
+            except OSError:
+                del self._claims[key]
+                with suppress(OSError):
+                    line.release()
+
+
+class ChainWires:
+    """What has been claimed stays so while the rest is waited for, to keep the chips dark."""
+
+    def __init__(self, lines: SharedLines, wiring: Wiring) -> None:
+        self._lines, self.wiring = lines, wiring
+        self.off = wiring.inverted.to_bytes((wiring.outputs + 7) // 8)
+        self.gate = Gate()
+        self.latch_high: Action = nothing
+        self.latch_low: Action = nothing
+        self.shift: Callable[[bytes], object] = len
+        self._port: Port | None = None
+        self._spare_clock: Line | None = None
+        self._half_current: Line | None = None
+
+    @property
+    def port(self) -> Port:
+        assert self._port
+        return self._port
+
+    def _line(self, name: str | None, level: int | None) -> Line | None:
+        return self._lines.claim(self.wiring.name, name, level) if name else None
+
+    def claim_controls(self) -> None:
+        """Hold the chips dark and their latches shut, before anything on the bus is clocked."""
+        wiring, board = self.wiring, self._lines.board
+        board.attach(wiring)
+        try:
+            if wiring.pwm_channel is None:
+                self.gate = Gate(self._line(wiring.enable, 1))
+            elif not isinstance(self.gate, PwmGate):
+                pwm = board.pwm(wiring.pwm_channel, wiring.pwm_period_ns)
+                self.gate = PwmGate(pwm, wiring.pwm_period_ns)
+        except (Missing, Refused):
+            with suppress(Missing, Refused):
+                self._line(wiring.latch, 0)
+            raise
+        if latch := self._line(wiring.latch, 0):
+            self.latch_high, self.latch_low = latch.high, latch.low
+
+    def open_port(self) -> None:
+        wiring = self.wiring
+        if wiring.refusal:
+            raise Refused(wiring.refusal)
+        self._half_current = self._line(wiring.half_current, 0)
+        self._spare_clock = self._line(wiring.scan_clock, None)
+        if wiring.spi:
+            self._port = self._lines.board.spi(wiring.spi, wiring.clock_hz)
+        else:
+            readback = self._line(wiring.readback_line, None)
+            data, clock = self._line(wiring.data, 0), self._line(wiring.clock, 0)
+            assert data
+            assert clock
+            self._port = BitBangPort(data, clock, readback, wiring.clock_hz)
+        if not wiring.latch and len(self.off) > self._port.most_bytes:
+            raise Refused(
+                f"A frame has {len(self.off)} bytes, but spidev.bufsiz is {self._port.most_bytes}, "
+                "and the chip select would latch each piece. Add "
+                f"spidev.bufsiz={1 << (2 * len(self.off)).bit_length()} to the kernel's command "
+                "line, or move the latch to a GPIO line."
+            )
+        self.shift = self._port.write
+
+    def load(self, data: bytes) -> None:
+        self.shift(data)
+        self.latch_high()
+        self.latch_low()
+
+    def set_half_current(self, half: bool) -> None:
+        if self._half_current:
+            (self._half_current.high if half else self._half_current.low)()
+
+    def single_clocks(self) -> dict[str, SingleClock]:
+        ways = self.port.single_clocks()
+        if not (spare := self._spare_clock):
+            return ways
+
+        def let_go() -> None:
+            spare.low()
+            spare.let_go()
+
+        return {"scan_clock": SingleClock(spare.drive_low, spare.high, let_go)} | ways
+
+    def close_port(self) -> None:
+        """Also after an error. Ends dark, as far as the wires still answer."""
+        for action in (self.latch_low, self.gate.disable):
+            with suppress(OSError):
+                action()
+        if isinstance(self.gate, PwmGate):
+            self.gate.release()
+        self._drop_port()
+
+    def _drop_port(self) -> None:
+        if self._port:
+            with suppress(OSError):
+                self._port.close()
+        self._port, self.shift = None, len
+        self.gate, self.latch_high, self.latch_low = Gate(), nothing, nothing
+
+    def release(self) -> None:
+        """Give everything back, at the levels that it has."""
+        if isinstance(self.gate, PwmGate):
+            self.gate.release()
+        self._drop_port()
+        self._lines.release(self.wiring.name)
+        self._lines.board.detach(self.wiring.name)

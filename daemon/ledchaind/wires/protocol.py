@@ -1,0 +1,110 @@
+"""What a board offers, be it real or virtual, and how a chain is wired to it."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+Action = Callable[[], object]
+# For the virtual chips: outputs, highest clock in Hz, shortest enable pulse in ns, whether it
+# latches on the edge, its kind of detection or "", and whether it clears at power-up.
+ChipFacts = tuple[int, int, int, bool, str, bool]
+
+
+class Wiring(NamedTuple):
+    """One chain. Of plain types, since it travels to the player and into a file."""
+
+    name: str
+    outputs: int
+    chips: tuple[ChipFacts, ...]
+    spi: str | None
+    data: str | None
+    clock: str | None
+    clock_hz: int
+    latch: str | None  # None where the chip select does it
+    enable: str | None
+    pwm_channel: int | None
+    pwm_period_ns: int
+    readback: bool
+    readback_line: str | None
+    readback_hz: int
+    scan_clock: str | None
+    half_current: str | None
+    inverted: int
+    shortest_enable_ns: int
+    has_test_mode: bool
+    latch_sets_gain: bool  # in test mode, as on TI's chips
+    multiplexed: bool
+    keeps_picture: bool
+    refusal: str = ""  # why it is only held dark
+
+
+class Missing(Exception):
+    """A device is not there, and may yet appear. The message says what to do."""
+
+
+class Refused(Exception):
+    """A device or line is there and cannot be used. The message says what to do."""
+
+
+class Line(Protocol):
+    high: Action
+    low: Action
+
+    def read(self) -> int: ...
+
+    def drive_low(self) -> None:
+        """Turn an input into an output."""
+
+    def let_go(self) -> None:
+        """Turn an output into an input."""
+
+    def release(self) -> None: ...
+
+
+class SingleClock(NamedTuple):
+    """One clock pulse, in three parts, so that the chips are enabled for the shortest of them."""
+
+    before: Action
+    rise: Action
+    after: Action
+
+
+class Port(Protocol):
+    """Shifts bytes, highest bit first, and leaves the clock low."""
+
+    write: Callable[[bytes], object]
+    most_bytes: int  # under one chip select
+
+    def exchange(self, data: bytes, clock_hz: int) -> bytes: ...
+
+    def single_clocks(self) -> dict[str, SingleClock]:
+        """The ways that may work here, by name, the surest first."""
+
+    def close(self) -> None: ...
+
+
+class Pwm(Protocol):
+    def set_high_ns(self, high_ns: int) -> None: ...
+
+    def release(self) -> None:
+        """It goes on running."""
+
+
+class Board(Protocol):
+    """Each claim may raise Missing or Refused."""
+
+    def attach(self, wiring: Wiring) -> None:
+        """Called before each attempt to open a chain."""
+
+    def detach(self, name: str) -> None: ...
+
+    def line(self, name: str, level: int | None) -> Line:
+        """Claim an output that starts at a level, or with None an input."""
+
+    def spi(self, path: str, clock_hz: int) -> Port: ...
+
+    def pwm(self, channel: int, period_ns: int) -> Pwm:
+        """It starts high."""
+
+
+def nothing() -> None:
+    pass

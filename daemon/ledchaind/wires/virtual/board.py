@@ -1,0 +1,173 @@
+"""A board whose lines and SPI bus lead to virtual chips. Each chain on it is on the same bus."""
+
+import errno
+import os
+from collections.abc import Callable
+from functools import partial
+from time import monotonic_ns
+
+from ledchaind.wires.protocol import Action, Line, Missing, Port, Pwm, SingleClock, Wiring, nothing
+from ledchaind.wires.virtual.chain import VirtualChain
+from ledchaind.wires.waiting import wait_until
+
+_Pin = Callable[[int, int], None]
+
+
+class VirtualBoard:
+    def __init__(self, record_path: str | None = None) -> None:
+        self.chains: dict[str, VirtualChain] = {}
+        self.pins: dict[str, list[_Pin]] = {}  # by line: the chips' pins that it reaches
+        flags = os.O_WRONLY | os.O_CREAT | os.O_APPEND
+        self._record_fd = os.open(record_path, flags, 0o644) if record_path else None
+
+    def wire(self, wiring: Wiring) -> VirtualChain:
+        """The chips stay, with their faults, for as long as the wiring has the same ones."""
+        chain = self.chains.get(wiring.name)
+        if not chain or chain.wiring != wiring:
+            chain = self.chains[wiring.name] = VirtualChain(wiring, self._record_fd)
+            self._connect()
+        return chain
+
+    def attach(self, wiring: Wiring) -> None:
+        self.wire(wiring)
+
+    def detach(self, name: str) -> None:
+        self.chains.pop(name, None)
+        self._connect()
+
+    def _connect(self) -> None:
+        for pins in self.pins.values():
+            pins.clear()
+        for chain in self.chains.values():
+            wiring = chain.wiring
+            for line, pin in (
+                (wiring.data, chain.set_data),
+                (wiring.clock or wiring.scan_clock, chain.set_clock),
+                (wiring.latch, chain.set_latch),
+                (wiring.enable, chain.set_enable),
+            ):
+                if line:
+                    self.pins.setdefault(line.casefold(), []).append(pin)
+
+    def line(self, name: str, level: int | None) -> Line:
+        line = _Line(self, name.casefold())
+        if level is not None:
+            line.set(level)
+        return line
+
+    def spi(self, path: str, clock_hz: int) -> Port:
+        if any(c.wiring.spi == path and c.device == "unplugged" for c in self.chains.values()):
+            raise Missing(f"{path} is unplugged. `ledctl virtual mend` plugs it in.")
+        return _Spi(self, path, clock_hz)
+
+    def pwm(self, channel: int, period_ns: int) -> Pwm:
+        chain = next(c for c in self.chains.values() if c.wiring.pwm_channel == channel)
+        pwm = _Pwm(chain, period_ns)
+        pwm.set_high_ns(period_ns)
+        return pwm
+
+
+def _check_device(chain: VirtualChain) -> None:
+    if chain.device != "present":
+        code = errno.ESHUTDOWN if chain.device == "unplugged" else errno.EIO
+        raise OSError(code, os.strerror(code))
+
+
+class _Line:
+    def __init__(self, board: VirtualBoard, name: str) -> None:
+        self._pins = board.pins.setdefault(name, [])
+        chains = board.chains.values()
+        self._source = next(
+            (c for c in chains if (c.wiring.readback_line or "").casefold() == name), None
+        )
+        # Without SPI, the latch line stands for the chain's device.
+        self._device = next(
+            (c for c in chains if not c.wiring.spi and (c.wiring.latch or "").casefold() == name),
+            None,
+        )
+        self.high: Action = partial(self.set, 1)
+        self.low: Action = partial(self.set, 0)
+
+    def set(self, level: int) -> None:
+        if self._device and level:
+            _check_device(self._device)
+        now_ns = monotonic_ns()
+        for pin in self._pins:
+            pin(level, now_ns)
+
+    def read(self) -> int:
+        return self._source.chips.serial_out if self._source else 0
+
+    def drive_low(self) -> None:
+        self.set(0)
+
+    def let_go(self) -> None:
+        pass
+
+    def release(self) -> None:
+        """It keeps its level, as on a Pi."""
+
+
+class _Pwm:
+    def __init__(self, chain: VirtualChain, period_ns: int) -> None:
+        self._chain, self._period_ns = chain, period_ns
+
+    def set_high_ns(self, high_ns: int) -> None:
+        self._chain.set_duty(1 - high_ns / self._period_ns, monotonic_ns())
+
+    def release(self) -> None:
+        pass
+
+
+class _Spi:
+    most_bytes = 4096
+
+    def __init__(self, board: VirtualBoard, path: str, clock_hz: int) -> None:
+        self._chains, self._path, self._clock_hz = board.chains, path, clock_hz
+        self.write: Callable[[bytes], object] = partial(self.exchange, clock_hz=clock_hz)
+
+    def _own(self) -> list[VirtualChain]:
+        return [chain for chain in self._chains.values() if chain.wiring.spi == self._path]
+
+    def exchange(self, data: bytes, clock_hz: int) -> bytes:
+        pieces = (data[at : at + self.most_bytes] for at in range(0, len(data), self.most_bytes))
+        return b"".join(
+            self._message(int.from_bytes(piece), 8 * len(piece), clock_hz).to_bytes(len(piece))
+            for piece in pieces
+        )
+
+    def _message(self, bits: int, count: int, clock_hz: int) -> int:
+        start_ns, own, reply = monotonic_ns(), self._own(), 0
+        if any(chain.device != "present" for chain in own):
+            bits, count = bits >> count // 2, count - count // 2
+        selected = [chain for chain in own if not chain.wiring.latch]
+        for chain in selected:
+            chain.set_latch(0, start_ns)
+        for chain in self._chains.values():
+            passed = chain.shift(bits, count, clock_hz, start_ns)
+            reply = passed if chain.wiring.readback else reply
+        wait_until(start_ns + count * 1_000_000_000 // clock_hz)
+        for chain in selected:
+            chain.set_latch(1, monotonic_ns())
+        for chain in own:
+            _check_device(chain)
+        return reply
+
+    def single_clocks(self) -> dict[str, SingleClock]:
+        def one_bit() -> None:
+            if self._own()[0].controller != "spi-gpio":
+                raise OSError(errno.EINVAL, os.strerror(errno.EINVAL))
+            self._message(0, 1, self._clock_hz)
+
+        def idle(level: int) -> None:
+            if self._own()[0].controller == "pi4":
+                for chain in self._chains.values():
+                    chain.set_clock(level, monotonic_ns())
+
+        return {
+            "one-bit-word": SingleClock(nothing, one_bit, nothing),
+            "clock-polarity": SingleClock(nothing, partial(idle, 1), partial(idle, 0)),
+        }
+
+    def close(self) -> None:
+        pass

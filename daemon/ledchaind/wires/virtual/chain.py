@@ -1,0 +1,173 @@
+"""One virtual chain on the bench: its chips, what they have shown, and what is broken."""
+
+import os
+import random
+from collections import deque
+from collections.abc import Sequence
+from time import monotonic_ns
+
+from ledchaind.wires.protocol import ChipFacts, Wiring
+from ledchaind.wires.virtual.chips import Cascade
+from ledchaind.wires.virtual.vcd import Trace
+
+_MOST_SPANS = 8192
+_MOST_HISTORY_BYTES = 1 << 21
+Row = tuple[int, int] | None
+
+
+class VirtualChain:
+    def __init__(self, wiring: Wiring, record_fd: int | None = None) -> None:
+        self.wiring, self._record_fd = wiring, record_fd
+        self._noise = random.Random(wiring.name)
+        self.controller = "pi4"
+        self.device = "present"  # or "unplugged" or "failing"
+        self._trace: Trace | None = None
+        self._data = self._clock = 0
+        # The enable pin has a pull-up, unless it is tied low.
+        self._duty = float(wiring.enable is None and wiring.pwm_channel is None)
+        most = min(_MOST_SPANS, 8 * _MOST_HISTORY_BYTES // wiring.outputs + 2)
+        self._history: deque[tuple[int, int, float]] = deque(maxlen=most)
+        self._fitted: Sequence[ChipFacts] = ()
+        self.chips = Cascade(wiring.chips, self._noise)
+        self.chips.latch_high = wiring.latch is None
+        self._fit(wiring.chips)
+
+    def _fit(self, chips: Sequence[ChipFacts]) -> None:
+        if chips != self._fitted:
+            latch_high = self.chips.latch_high
+            self._fitted, self.chips = chips, Cascade(chips, self._noise)
+            self.chips.latch_high, self.chips.enable_high = latch_high, not self._duty
+            self._observe(monotonic_ns())
+
+    def _observe(self, now_ns: int) -> None:
+        lit = self.chips.driven if self._duty else 0
+        seen = lit, self._duty if lit else 0.0
+        if not self._history or seen != self._history[-1][1:]:
+            self._history.append((now_ns, *seen))
+            if self._record_fd is not None:
+                os.write(self._record_fd, f"{now_ns} {self.wiring.name} {lit:#x}\n".encode())
+
+    # The pins
+
+    def set_data(self, level: int, now_ns: int) -> None:
+        self._data = level
+        if self._trace:
+            self._trace.change("data", level, now_ns)
+
+    def set_clock(self, level: int, now_ns: int) -> None:
+        rises, self._clock = level > self._clock, level
+        if self._trace:
+            self._trace.change("clock", level, now_ns)
+        if rises:
+            period_ns = self.wiring.pwm_period_ns
+            pulsing = 0 < self._duty < 1
+            sampled = now_ns % period_ns >= period_ns * self._duty if pulsing else None
+            self.chips.clock(self._data, now_ns, sampled)
+            if self.chips.latch_high:
+                self._observe(now_ns)
+            if self._trace:
+                self._trace.change("readback", self.chips.serial_out, now_ns)
+
+    def set_latch(self, level: int, now_ns: int) -> None:
+        self.chips.set_latch(bool(level))
+        self._observe(now_ns)
+        if self._trace:
+            self._trace.change("latch", level, now_ns)
+
+    def set_enable(self, level: int, now_ns: int) -> None:
+        self.set_duty(1.0 - level, now_ns)
+
+    def set_duty(self, duty: float, now_ns: int) -> None:
+        self._duty = duty
+        self.chips.set_enable(not duty, now_ns)
+        self._observe(now_ns)
+        if self._trace:
+            self._trace.change("enable", not duty, now_ns)
+            self._trace.change("readback", self.chips.serial_out, now_ns)
+
+    def shift(self, bits: int, count: int, clock_hz: int, now_ns: int) -> int:
+        """Clock bits in, the highest first, and return those that came out."""
+        chips, half_ns = self.chips, 500_000_000 // clock_hz
+        chips.counts["too-fast"] += clock_hz > chips.max_clock_hz
+        tracing = self._trace and not self._trace.is_full
+        by_edge = tracing or (0 < self._duty < 1 and self.wiring.has_test_mode)
+        reply = 0
+        while count and (by_edge or not chips.is_settled):
+            count -= 1
+            self.set_data(bits >> count & 1, now_ns)
+            reply = reply << 1 | chips.serial_out
+            self.set_clock(1, now_ns + half_ns)
+            now_ns += 2 * half_ns
+            self.set_clock(0, now_ns)
+        if count:
+            reply = reply << count | chips.shift_many(bits & (1 << count) - 1, count)
+            self._data = bits & 1
+        return reply
+
+    # Faults
+
+    def open_leds(self, row: Row, stages: Sequence[int], every: int) -> None:
+        """`every` is 1 for open, more for a loose contact, and 0 to mend."""
+        chips = self.chips
+        for stage in stages:
+            chips.open[row] = chips.open.get(row, 0) & ~(1 << stage) | (every == 1) << stage
+            chips.loose.pop((row, stage), None)
+            if every > 1:
+                chips.loose[row, stage] = [every, 0]
+
+    def overheat(self, chip: int) -> None:
+        if chip < len(self._fitted):
+            self.chips.hot |= self.chips.chip_stages(chip)
+            self._observe(monotonic_ns())
+
+    def cut(self, chip: int, level: int) -> None:
+        self.chips.cut = self.chips.starts[min(chip, len(self._fitted))], level
+
+    def brown_out(self) -> None:
+        self.chips.power_up()
+        self._observe(monotonic_ns())
+
+    def set_device(self, device: str) -> None:
+        self.device = device
+
+    def refit(self, chips: Sequence[ChipFacts], controller: str | None) -> None:
+        self.controller = controller or self.controller
+        self._fit(chips or self._fitted)
+
+    def mend(self) -> None:
+        self.controller, self.device = "pi4", "present"
+        self._fit(self.wiring.chips)
+        chips = self.chips
+        chips.hot, chips.cut, chips.open, chips.loose = 0, None, {}, {}
+        self._observe(monotonic_ns())
+
+    # What can be seen
+
+    def lit_since(self, since_ns: int) -> int:
+        lit = 0
+        for start_ns, driven, _ in reversed(self._history):
+            lit |= driven
+            if start_ns <= since_ns:
+                break
+        return lit
+
+    def history(self, clear: bool) -> list[tuple[int, int, float]]:
+        """The start, outputs and duty of each span. The last one goes on."""
+        spans = list(self._history)
+        if clear:
+            self._history.clear()
+            self._history.append((monotonic_ns(), *spans[-1][1:]))
+        return spans
+
+    def counts(self) -> dict[str, int]:
+        return {**self.chips.counts, "test-mode": self.chips.test_mode}
+
+    def start_trace(self) -> None:
+        chips = self.chips
+        levels = {"data": self._data, "clock": self._clock, "readback": chips.serial_out}
+        levels |= {"latch": chips.latch_high, "enable": chips.enable_high}
+        self._trace = Trace(monotonic_ns(), levels)
+
+    def finish_trace(self) -> bytes:
+        trace, self._trace = self._trace, None
+        return trace.finish(monotonic_ns()) if trace else b""

@@ -1,0 +1,154 @@
+"""A cascade of driver chips, modelled at their pins from the datasheets.
+
+It knows nothing of frames: it sees levels and clock edges. Bit n of each number is stage n, counted
+from the data input. Ref: A6278/A6279 functional description; TLC5916/17 and TLC5926/27 "special
+mode"; STP16DP05 "detection mode". The Allegro mode switch is inferred from the datasheet's text.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+
+from ledchaind.wires.protocol import ChipFacts
+
+# Levels at the last five rising clock edges, the oldest in the highest bit.
+_SWITCH_OE, _ENTER_LE, _LEAVE_LE = 0b10111, 0b00010, 0b00000
+_DETECTION_NS = 2000
+_DETECTION_CLOCKS = 3
+
+
+class Cascade:
+    def __init__(self, chips: Sequence[ChipFacts], noise: random.Random) -> None:
+        self.starts = list(accumulate((chip[0] for chip in chips), initial=0))
+        self.length = self.starts[-1]
+        self._all = (1 << self.length) - 1
+        self._noise = noise
+        self.max_clock_hz = min(chip[1] for chip in chips)
+        self._shortest_enable_ns = max(chip[2] for chip in chips)
+
+        def stages(flags: list[bool]) -> int:
+            digits = (str(int(flag)) * chip[0] for flag, chip in zip(flags, chips, strict=True))
+            return int("".join(digits)[::-1], 2)
+
+        self._edge_latched = stages([chip[3] for chip in chips])
+        self._detecting = stages([bool(chip[4]) for chip in chips])
+        self._ti = stages([chip[4] == "ti" for chip in chips])
+        self._st = stages([chip[4] == "st" for chip in chips])
+        self._self_clearing = stages([chip[5] for chip in chips])
+
+        self.counts: Counter[str] = Counter()
+        self.latch_high = False
+        self.enable_high = True
+        self.hot = 0
+        self.cut: tuple[int, int] | None = None  # the stage whose input is loose, and its level
+        # By the stage that selects an LED's row and its level then, or None: the open stages.
+        self.open: dict[tuple[int, int] | None, int] = {}
+        # For the same key and a stage: at every how manyth test it is open, and its tests so far.
+        self.loose: dict[tuple[tuple[int, int] | None, int], list[int]] = {}
+        self._enabled_at_ns = 0
+        self._low_clocks = 0
+        self.power_up()
+
+    def power_up(self) -> None:
+        self.register = self._noise.getrandbits(self.length) & ~self._self_clearing
+        self.latches = self._noise.getrandbits(self.length) & ~self._self_clearing
+        self.test_mode = False
+        self._spent = 0
+        self._oe_seen, self._le_seen = 0b11111, 0
+
+    def chip_stages(self, chip: int) -> int:
+        return (1 << self.starts[chip + 1]) - (1 << self.starts[chip])
+
+    @property
+    def driven(self) -> int:
+        """What is on whenever the enable pin is low."""
+        return self.latches & ~self.hot
+
+    @property
+    def serial_out(self) -> int:
+        if self.cut and self.cut[0] == self.length:
+            return self.cut[1]
+        return self.register >> self.length - 1
+
+    def set_latch(self, high: bool) -> None:
+        if high and not self.latch_high:
+            self.counts["latches"] += 1
+            self._load(self._all)
+        self.latch_high = high
+
+    def _load(self, stages: int) -> None:
+        # The pulse inside a mode switch comes two or three clocks after the one with OE low.
+        if self._oe_seen & 0b111 == 0b101 or self._oe_seen & 0b1111 == 0b1011:
+            stages &= ~self._detecting
+        if self.test_mode and stages & self._ti:
+            self.counts["gain-writes"] += 1
+            stages &= ~self._ti
+        self.latches = self.latches & ~stages | self.register & stages
+
+    def set_enable(self, high: bool, now_ns: int) -> None:
+        if high == self.enable_high:
+            return
+        self.enable_high = high
+        if not high:
+            self._enabled_at_ns, self._low_clocks = now_ns, 0
+            return
+        self.counts["short-enables"] += now_ns - self._enabled_at_ns < self._shortest_enable_ns
+        if self.test_mode and self._low_clocks >= _DETECTION_CLOCKS:
+            self.counts["detections"] += 1
+            self.counts["short-detections"] += now_ns - self._enabled_at_ns < _DETECTION_NS
+            self._load_code(self._detecting & ~self._ti & ~self._spent, now_ns)
+            self._spent = self._st  # these test once each time that they enter the mode
+            for (row, stage), contact in self.loose.items():
+                contact[1] += self._is_selected(row) and self.driven >> stage & 1
+
+    def _is_selected(self, row: tuple[int, int] | None) -> bool:
+        return row is None or self.driven >> row[0] & 1 == row[1]
+
+    def _load_code(self, stages: int, now_ns: int) -> None:
+        code = self.driven if now_ns - self._enabled_at_ns >= _DETECTION_NS else 0
+        for row, opened in self.open.items():
+            if self._is_selected(row):
+                code &= ~opened
+        for (row, stage), (every, tests) in self.loose.items():
+            if self._is_selected(row) and tests % every == 0:
+                code &= ~(1 << stage)
+        self.register = self.register & ~stages | code & stages
+
+    def clock(self, bit: int, now_ns: int, enable_high: bool | None = None) -> None:
+        """A rising edge. Under PWM, `enable_high` is what the edge happens to sample."""
+        self._shift(bit, 1)
+        self._low_clocks += not self.enable_high
+        if self.test_mode and not self.enable_high and self._low_clocks >= _DETECTION_CLOCKS:
+            self._load_code(self._ti, now_ns)
+        sampled = self.enable_high if enable_high is None else enable_high
+        self._oe_seen = (self._oe_seen << 1 | sampled) & 0b11111
+        self._le_seen = (self._le_seen << 1 | self.latch_high) & 0b11111
+        switches = self._oe_seen == _SWITCH_OE and self._le_seen in (_ENTER_LE, _LEAVE_LE)
+        if switches and self._detecting:
+            self.test_mode, self._spent = self._le_seen == _ENTER_LE, 0
+        if self.latch_high:
+            self._load(self._all & ~self._edge_latched)
+
+    @property
+    def is_settled(self) -> bool:
+        """Further clocks would do nothing but shift, so `shift_many` may stand in for them."""
+        steady = self._oe_seen == (0b11111 if self.enable_high else 0) and not self._le_seen
+        testing = self.test_mode and not self.enable_high
+        return (steady or not self._detecting) and not self.latch_high and not testing
+
+    def shift_many(self, bits: int, count: int) -> int:
+        """Return what the serial output showed before each clock."""
+        passed = self._shift(bits, count)
+        if self.cut and self.cut[0] == self.length:
+            return self.cut[1] * ((1 << count) - 1)
+        return passed
+
+    def _shift(self, bits: int, count: int) -> int:
+        moved = self.register << count | bits
+        if self.cut and self.cut[0] < self.length:
+            stage, level = self.cut
+            flooded = (1 << count) - 1 << stage
+            moved = moved | flooded if level else moved & ~flooded
+        self.register = moved & self._all
+        return moved >> self.length

@@ -1,0 +1,36 @@
+"""Record pins as a value change dump (IEEE 1364), for PulseView and GTKWave."""
+
+_CODES = {"data": "d", "clock": "c", "latch": "l", "enable": "e", "readback": "r"}
+_MOST_CHANGES = 1_000_000
+# Viewers make a sample of each tick, so a finer one would only slow them.
+_TICK_NS = 10
+
+
+class Trace:
+    def __init__(self, start_ns: int, levels: dict[str, int]) -> None:
+        self._start_ns = start_ns
+        self._levels = dict(levels)
+        self._tick = 0
+        self._lines = [f"$timescale {_TICK_NS} ns $end", "$scope module chain $end"]
+        self._lines += [f"$var wire 1 {code} {pin} $end" for pin, code in _CODES.items()]
+        self._lines += ["$upscope $end", "$enddefinitions $end", "#0"]
+        self._lines += [f"{int(levels[pin])}{code}" for pin, code in _CODES.items()]
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._lines) > 2 * _MOST_CHANGES
+
+    def change(self, pin: str, level: int, now_ns: int) -> None:
+        if level != self._levels[pin] and not self.is_full:
+            self._levels[pin] = level
+            self._advance(now_ns)
+            self._lines.append(f"{int(level)}{_CODES[pin]}")
+
+    def _advance(self, now_ns: int) -> None:
+        # No two changes share a tick, so that their order is kept.
+        self._tick = max(self._tick + 1, (now_ns - self._start_ns) // _TICK_NS)
+        self._lines.append(f"#{self._tick}")
+
+    def finish(self, now_ns: int) -> bytes:
+        self._advance(0 if self.is_full else now_ns)
+        return "\n".join([*self._lines, ""]).encode()
