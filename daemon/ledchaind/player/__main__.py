@@ -1,0 +1,51 @@
+"""A player process, as the service starts it: FD real|virtual [RECORD_FILE]."""
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+from functools import partial
+
+from ledchaind.player.channel import Channel
+from ledchaind.player.loop import Player
+
+# Level with the kernel's interrupt threads would starve the SPI controller's own.
+_REALTIME_PRIORITY = 49
+
+
+def _become_realtime() -> bool:
+    with suppress(OSError), open("/proc/self/timerslack_ns", "w") as slack:  # noqa: PTH123
+        slack.write("1")
+    try:
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_REALTIME_PRIORITY))
+    except OSError:
+        return False
+    return True
+
+
+def main(fd: str, kind: str, record_path: str | None = None) -> int:
+    # It ends when the channel closes, so that the chains are left dark whoever was signalled.
+    for number in (signal.SIGHUP, signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    channel = Channel(int(fd))
+    if kind == "virtual":
+        from ledchaind.player.bench import serve_virtual
+        from ledchaind.wires.virtual.board import VirtualBoard
+
+        board = VirtualBoard(record_path)
+        player = Player(board, channel, False, partial(serve_virtual, board))
+    else:
+        from ledchaind.wires.linux import LinuxBoard
+
+        player = Player(LinuxBoard(), channel, _become_realtime(), None)
+    gc.freeze()  # so that no collection ever walks what was imported
+    player.run()
+    return 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(*sys.argv[1:]))
+    except Exception as error:
+        sys.exit(f"ledchaind: a player failed: {error!r}")

@@ -1,0 +1,82 @@
+"""One chain's place in a player: its wires, and its track for as long as they work."""
+
+from contextlib import suppress
+from time import monotonic_ns
+
+from ledchaind.player.channel import Channel
+from ledchaind.player.jobs import Jobs
+from ledchaind.player.opening import bring_up, explain
+from ledchaind.player.track import Track
+from ledchaind.wires.chain_wires import ChainWires, SharedLines
+from ledchaind.wires.protocol import Missing, Refused, Wiring
+
+# udev grants access a moment after a device appears.
+_GRACE_NS = 3_000_000_000
+
+
+class Station:
+    def __init__(self, lines: SharedLines, wiring: Wiring, channel: Channel) -> None:
+        self.name, self._channel = wiring.name, channel
+        self.wires = ChainWires(lines, wiring)
+        self.track: Track | None = None
+        self.jobs: Jobs | None = None
+        self._reported = ("", "")
+        self._missed_ns = 0
+
+    def claim(self) -> bool:
+        try:
+            self.wires.claim_controls()
+        except (OSError, Missing, Refused) as error:
+            self.fail(error)
+            return False
+        return True
+
+    def start(self) -> None:
+        """Call after a successful `claim`."""
+        try:
+            shift_ns = bring_up(self.wires)
+        except (OSError, Missing, Refused) as error:
+            self.fail(error)
+            return
+        self.track = Track(self.wires, shift_ns, self._tell_shown)
+        self.jobs = Jobs(self.track)
+        self._report("running", "", shift_ns)
+
+    def fail(self, error: Exception) -> None:
+        watchers = self.track.watchers if self.track else []
+        self.track = self.jobs = None
+        self.wires.close_port()
+        state, message = explain(self.wires.wiring, error)
+        if state == "waiting":
+            self._missed_ns = monotonic_ns()
+        if (
+            state == "waiting"
+            or monotonic_ns() - self._missed_ns > _GRACE_NS
+            or not self._missed_ns
+        ):
+            self._report(state, message, 0)
+        for watcher in watchers:
+            watcher()
+
+    def close(self, may_keep: bool) -> None:
+        if self.track:
+            with suppress(OSError):
+                self.track.finish(may_keep)
+        self.track = self.jobs = None
+        self.wires.release()
+
+    def counts(self) -> tuple[int, int, int]:
+        """Frames shown, late and dropped since the last time that they were asked for."""
+        if not (track := self.track):
+            return 0, 0, 0
+        counts = track.shown, track.late, track.dropped
+        track.shown = track.late = track.dropped = 0
+        return counts
+
+    def _tell_shown(self, serial: int) -> None:
+        self._channel.put("shown", self.name, serial, self.counts())
+
+    def _report(self, state: str, message: str, shift_ns: int) -> None:
+        if (state, message) != self._reported:
+            self._reported = state, message
+            self._channel.put("state", self.name, state, message, shift_ns)

@@ -1,0 +1,120 @@
+"""Turn a level for each cell into a frame for the player."""
+
+from typing import NamedTuple
+
+from ledchain.segments import SEGMENTS
+from ledchaind import bitsets
+from ledchaind.config.layout import Layout
+from ledchaind.waveform.load import Load
+from ledchaind.waveform.planes import Plane, bit_planes, duty_of, is_on_off, sole_level
+from ledchaind.waveform.steps import Frame, Step, pack
+from ledchaind.waveform.timing import Timing, pwm_period_ns, shortest_enable_ns
+from ledchaind.waveform.window import Slice, window_steps
+
+
+class Encoded(NamedTuple):
+    frame: Frame
+    power_scale: float = 1.0  # below 1 if dimmed to fit a limit; 0 if it could not be
+    current_ma: float = 0.0
+    depth_bits: int | None = None  # set if dimming the chain left less depth than the wiring has
+
+
+class Encoder:
+    def __init__(self, layout: Layout, timing: Timing) -> None:
+        self._layout, self._chain, self.timing = layout, layout.chain, timing
+        self.load = Load(layout.chain)
+        self._off = self._pack(0)
+        self._selects = [sum(select for select, _ in row.selects) for row in layout.rows] or [0]
+        self._has_only_digits = bool(layout.rows) and all(
+            display.type in SEGMENTS for display in layout.multiplexed
+        )
+        self._shortest_pwm_duty = shortest_enable_ns(self._chain) / pwm_period_ns(self._chain)
+        self.blanked = Encoded(Frame(self._off))
+
+    def _pack(self, lit: int) -> bytes:
+        return pack(lit ^ self._chain.inverted, self._chain.outputs)
+
+    def encode(self, levels: bytes, brightness: float = 1.0) -> Encoded:
+        lit = bitsets.nonzero(levels) if brightness else 0
+        testable = lit if self._chain.scan_test == "lit" else -1
+        if not lit:
+            return Encoded(Frame(self._off, testable=testable))
+        duty = duty_of(brightness, self._chain.curve)
+        on_off = is_on_off(levels)
+        if not self._layout.rows and (on_off or self.timing.depth_bits == 1):
+            still = self._still(lit, duty, testable)
+            if still:
+                return still
+        return self._loop(levels, lit, on_off, duty, testable)
+
+    def _still(self, lit: int, duty: float, testable: int) -> Encoded | None:
+        """None if it has to be dimmed in software."""
+        planes = [Plane(lit, 1.0)]
+        headroom = self.load.headroom(planes)
+        shown = min(duty, headroom)
+        if self._chain.pwm_channel is not None:
+            shown = max(shown, self._shortest_pwm_duty)
+        elif not self.timing.can_loop:
+            shown = 1.0
+        elif shown < 1:
+            return None
+        if shown > headroom:
+            return Encoded(Frame(self._off), power_scale=0.0)
+        frame = Frame(self._pack(lit), pwm_duty=shown, testable=testable)
+        return Encoded(frame, min(1, headroom / duty), self.load.current_ma(planes) * shown)
+
+    def _loop(self, levels: bytes, lit: int, on_off: bool, duty: float, testable: int) -> Encoded:
+        timing = self.timing
+        rows = self._rows(levels)
+        full_ns = timing.window_ns - timing.gap_ns if on_off else timing.full_ns
+        of_frame = full_ns / timing.period_ns
+        # Dimming the whole chain shortens every plane, and may leave no time for the shortest.
+        for depth_bits in range(1 if on_off else timing.depth_bits, 0, -1):
+            planes = [self._planes(row, depth_bits) for row in rows]
+            averaged = [Plane(each.lit, each.share * of_frame) for row in planes for each in row]
+            headroom = self.load.headroom(averaged)
+            scale = min(duty, headroom)
+            if full_ns * scale / (2**depth_bits - 1) >= timing.shortest_lit_ns:
+                break
+        else:
+            scale = timing.shortest_lit_ns / full_ns
+            if scale > headroom:
+                return Encoded(Frame(self._off), power_scale=0.0)
+        steps: list[Step] = []
+        for index, (row, selects) in enumerate(zip(planes, self._selects, strict=True)):
+            slices = [
+                Slice(
+                    self._pack(each.lit | selects),
+                    max(timing.shortest_lit_ns, int(each.share * scale * full_ns)),
+                    empty=not each.lit,
+                )
+                for each in row
+            ]
+            steps += window_steps(slices, self._off, index * timing.window_ns, timing)
+        return Encoded(
+            Frame(self._kept(lit), tuple(steps), timing.period_ns, testable=testable),
+            min(1, headroom / duty),
+            self.load.current_ma(averaged) * scale,
+            depth_bits if not on_off and depth_bits < timing.depth_bits else None,
+        )
+
+    def _rows(self, levels: bytes) -> list[bytes]:
+        """The level of each output in each window. Plain LEDs are in all of them."""
+        outputs = self._chain.outputs
+        rows = [levels[start : start + outputs] for start in range(outputs, len(levels), outputs)]
+        plain = int.from_bytes(levels[:outputs])
+        if plain and rows:
+            return [(int.from_bytes(row) | plain).to_bytes(outputs) for row in rows]
+        return rows or [levels]
+
+    def _planes(self, row: bytes, depth_bits: int) -> list[Plane]:
+        # A digit of one level needs no planes, so a tube fades smoothly however short its slots.
+        if self._has_only_digits and (level := sole_level(row)) is not None:
+            share = duty_of(level / 255, self._chain.curve) if level else 1.0
+            return [Plane(bitsets.nonzero(row), share)]
+        return bit_planes(row, self._chain.curve, depth_bits)
+
+    def _kept(self, lit: int) -> bytes:
+        """Nothing dims a picture after a stop, so it must fit the limits as it is."""
+        keeps = self._chain.on_stop == "keep" and self.load.headroom([Plane(lit, 1.0)]) == 1
+        return self._pack(lit) if keeps else self._off

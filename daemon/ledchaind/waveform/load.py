@@ -1,0 +1,46 @@
+"""The current that a picture draws, and how far it must be dimmed to fit the limits."""
+
+from collections.abc import Iterable
+
+from ledchaind import bitsets
+from ledchaind.chips.power import power_limits
+from ledchaind.config.model import ChainConfig
+from ledchaind.waveform.planes import Plane
+
+
+class Load:
+    """Here a plane's share is of the whole frame."""
+
+    def __init__(self, chain: ChainConfig) -> None:
+        self._chain = chain
+        self._limits = power_limits(chain)
+        by_current: dict[float, list[int]] = {}
+        for index, output_ma in enumerate(self._limits.output_ma):
+            by_current.setdefault(output_ma, []).extend(
+                range(*chain.chip_starts[index : index + 2])
+            )
+        self._masks = {ma: bitsets.mask_of(outputs) for ma, outputs in by_current.items()}
+        self.is_known = bool(self._masks)
+
+    def current_ma(self, planes: Iterable[Plane]) -> float:
+        return sum(
+            plane.share * output_ma * (plane.lit & mask).bit_count()
+            for plane in planes
+            for output_ma, mask in self._masks.items()
+        )
+
+    def headroom(self, planes: list[Plane]) -> float:
+        """The largest factor, up to 1, by which the planes' times may be multiplied."""
+        factor = 1.0
+        budget_ma = self._limits.budget_ma
+        if budget_ma and (current_ma := self.current_ma(planes)) > budget_ma:
+            factor = budget_ma / current_ma
+        if self._limits.most_lit:
+            outputs, starts = self._chain.outputs, self._chain.chip_starts
+            spread = [(bitsets.to_bytes(lit, outputs), share) for lit, share in planes if lit]
+            for chip, most in self._limits.most_lit:
+                start, stop = starts[chip], starts[chip + 1]
+                lit = sum(share * flags.count(255, start, stop) for flags, share in spread)
+                if lit > most:
+                    factor = min(factor, most / lit)
+        return factor

@@ -1,0 +1,39 @@
+"""What the player is given to play. It imports this, so it stays light."""
+
+from typing import NamedTuple
+
+# The kinds of step. A step's edge is the moment at which the plane before it stops showing.
+SHOW = 0  # shift; at the edge, latch
+SWAP = 1  # shift; at the edge, blank and latch; enable after the gap
+DARK_FIRST = 2  # at the edge blank, then shift and latch; enable after the gap
+DARKEN = 3  # at the edge, blank
+
+# A step begins this much early and spins, so that the time taken to wake does not move its edge.
+WAKE_NS = 14_000
+
+
+class Step(NamedTuple):
+    kind: int
+    data: bytes
+    begin_ns: int  # from the start of the frame, like the edge
+    edge_ns: int
+    # If not 0, the step follows the one before without a break, whose plane lasts at least this
+    # long. So a late start costs a long plane a little, and not a short plane all that it has.
+    after_ns: int = 0
+    gap_ns: int = 0
+    pulse_ns: int = 0  # if not 0, blank again this long after enabling
+
+
+class Frame(NamedTuple):
+    """A picture: one that is latched and left, or a loop of steps."""
+
+    still: bytes  # of a loop, what stays up at a stop if the chain keeps its picture
+    steps: tuple[Step, ...] = ()
+    period_ns: int = 0
+    pwm_duty: float = 1.0
+    testable: int = 0  # the cells that a scan may light while this shows
+
+
+def pack(bits: int, outputs: int) -> bytes:
+    """The first bit sent lands on the highest output, so the padding goes first."""
+    return bits.to_bytes((outputs + 7) // 8, "big")
