@@ -1,0 +1,70 @@
+"""What the passes of one scan have shown of each cell, kept as masks."""
+
+from ledchaind.health.plan import ScanPlan
+
+LEAST_TESTS = 3
+# Failures in a row that make an LED open. One known to flap needs more, or luck would move it
+# between two faults.
+_FAILURES_TO_OPEN, _FAILURES_TO_OPEN_IF_FLAPPING = 5, 12
+LEAST_FOR_A_CHIP = 4
+
+
+class Evidence:
+    def __init__(self, plan: ScanPlan, known_flapping: int) -> None:
+        self._plan, self._known_flapping = plan, known_flapping
+        self._tested = [0] * LEAST_TESTS  # item n: tested more than n times
+        self._failing = [0] * _FAILURES_TO_OPEN_IF_FLAPPING  # item n: its last n + 1 tests failed
+        self._recovered = 0
+        self._excused_chips: set[int] = set()
+        self._stale = 0
+
+    def add(self, tested: int, failed: int) -> None:
+        tested = self._without_dropouts(tested, failed)
+        failed &= tested
+        passed = tested & ~failed
+        self._stale &= ~tested
+        self._recovered |= passed & self._failing[0]
+        for counts, counted in ((self._tested, tested), (self._failing, failed)):
+            for n in reversed(range(len(counts))):
+                counts[n] |= counted & counts[n - 1] if n else counted
+        self._failing = [cells & ~passed for cells in self._failing]
+
+    def _without_dropouts(self, tested: int, failed: int) -> int:
+        """A chip that suddenly reads all open is let off once: a dip or a first test does that."""
+        news = failed & ~self._failing[0]
+        all_failed = failed == tested and tested.bit_count() >= LEAST_FOR_A_CHIP
+        believed = tested
+        for chip in self._plan.chips_in(news):
+            cells = self._plan.cells_of_chip(chip)
+            here = tested & cells
+            if all_failed or (here == failed & cells and here.bit_count() >= LEAST_FOR_A_CHIP):
+                # It may have shut down since its other outputs passed.
+                self._stale |= cells & self._tested[0] & ~self._failing[0]
+                if chip not in self._excused_chips:
+                    self._excused_chips.add(chip)
+                    self._stale |= here
+                    believed &= ~cells
+        return believed
+
+    @property
+    def open(self) -> int:
+        failing, flapping = self._failing, self._known_flapping
+        for_long_enough = failing[_FAILURES_TO_OPEN - 1] & ~flapping | failing[-1]
+        return for_long_enough & ~self._recovered
+
+    @property
+    def intermittent(self) -> int:
+        return self._recovered
+
+    @property
+    def clean(self) -> int:
+        return self._tested[-1] & ~self._failing[0] & ~self._recovered & ~self._stale
+
+    @property
+    def judged(self) -> int:
+        return self.open | self.intermittent | self.clean
+
+    @property
+    def unsettled(self) -> int:
+        """Tested, but not yet often enough."""
+        return (self._tested[0] | self._stale) & ~self.judged

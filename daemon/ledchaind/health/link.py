@@ -1,0 +1,102 @@
+"""Prove that data comes back as sent, after exactly as many bits as the chain should have."""
+
+import random
+from collections.abc import Generator
+from typing import Any, NamedTuple
+
+from ledchain.errors import NoVerdict
+from ledchaind.config.model import ChainConfig
+
+# A job for the player, and its arguments. The generators here yield these and are sent the results.
+Request = tuple[str, tuple[Any, ...]]
+
+# A serial output is slower than an input: 110 ns on an A6277, and a level shifter adds to it.
+FASTEST_READBACK_HZ = 4_000_000
+MARKER_BYTES = 8
+_ATTEMPTS = 3
+_RATES_HZ = tuple(khz * 1000 for khz in (1000, 2000, 4000, 8000, 10_000, 16_000))
+
+
+class BrokenLink(NamedTuple):
+    message: str
+    length: int | None = None
+
+
+def readback_hz(chain: ChainConfig) -> int:
+    return min(chain.clock_hz, FASTEST_READBACK_HZ)
+
+
+def find_marker(reply: bytes, marker: bytes) -> int | None:
+    """After how many bits it came back."""
+    at = _digits(reply).find(_digits(marker))
+    return at if at >= 0 else None
+
+
+def _digits(data: bytes) -> str:
+    return f"{int.from_bytes(data):0{8 * len(data)}b}"
+
+
+def _echo(
+    noise: random.Random, clock_hz: int, filler_bytes: int = 0
+) -> Generator[Request, Any, tuple[int | None, bytes]]:
+    # Fresh each time, so that what an earlier test left in the chain cannot pass for it.
+    marker = noise.randbytes(MARKER_BYTES)
+    reply = yield "echo", (marker + bytes(filler_bytes), clock_hz)
+    if reply is None and not filler_bytes:
+        raise NoVerdict(
+            "The link test does not fit spidev.bufsiz under one chip select. Raise spidev.bufsiz "
+            "on the kernel's command line, or move the latch to a GPIO line."
+        )
+    return find_marker(reply or b"", marker), reply or b""
+
+
+def _measure(
+    chain: ChainConfig, noise: random.Random, clock_hz: int
+) -> Generator[Request, Any, tuple[int | None, bytes]]:
+    length, reply = yield from _echo(noise, clock_hz)
+    # Room for a chain twice as long and more; failing that, for one many times longer.
+    for filler_bytes in (chain.outputs // 8 + 64, 2048):
+        if length is None:
+            length, longer = yield from _echo(noise, clock_hz, filler_bytes)
+            reply = longer or reply
+    return length, reply
+
+
+def check_link(
+    chain: ChainConfig, noise: random.Random
+) -> Generator[Request, Any, BrokenLink | None]:
+    for _ in range(_ATTEMPTS):
+        length, reply = yield from _echo(noise, readback_hz(chain))
+        if length == chain.outputs:
+            return None
+    length, reply = yield from _measure(chain, noise, readback_hz(chain))
+    if length == chain.outputs:
+        return BrokenLink("Data comes back damaged most of the time.")
+    if length is not None:
+        return BrokenLink(
+            f"The chain has {length} outputs; {chain.outputs} are configured.", length
+        )
+    if len(set(tail := reply[-MARKER_BYTES:])) == 1 and tail[0] in (0, 255):
+        return BrokenLink(f"Nothing comes back: the readback line stays at {tail[0] & 1}.")
+    return BrokenLink("Data comes back damaged.")
+
+
+def measure_link(
+    chain: ChainConfig, most_hz: int, noise: random.Random
+) -> Generator[Request, Any, tuple[int, int]]:
+    """The chain's real length, and the fastest rate up to which every one tried came back clean."""
+    rates_hz = sorted({hz for hz in (*_RATES_HZ, chain.clock_hz, most_hz) if hz <= most_hz})
+    length, _ = yield from _measure(chain, noise, min(chain.clock_hz, 500_000))
+    if length is None:
+        raise NoVerdict(
+            "No data comes back. Check the wire from the last chip's serial output, and the data "
+            "and clock wires from chip to chip."
+        )
+    filler_bytes = max(0, length - chain.outputs + 7) // 8
+    fastest_hz = min(chain.clock_hz, 500_000)
+    for clock_hz in (hz for hz in rates_hz if hz > fastest_hz):
+        for _ in range(_ATTEMPTS):
+            if (yield from _echo(noise, clock_hz, filler_bytes))[0] != length:
+                return length, fastest_hz
+        fastest_hz = clock_hz
+    return length, fastest_hz

@@ -1,0 +1,141 @@
+"""What a chain's wiring lets a scan test, and the passes that test it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from ledchaind import bitsets
+from ledchaind.chips.power import power_limits
+from ledchaind.config.layout import Layout
+from ledchaind.config.model import CHIP_SELECT
+
+# The latch pulse that enters test mode comes with the fourth clock of the switch.
+_CLOCKS_BEFORE_LATCH = 4
+
+
+class Pass(NamedTuple):
+    """Outputs that are tested together, all in one row or in none."""
+
+    outputs: int
+    first_cell: int
+    selects: int
+    preload: int  # shifted in before the switch, so that chips without detection latch no garbage
+
+
+class ScanPlan:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.chain = layout, layout.chain
+        chips = self.chain.chips
+        self._detecting = self._outputs_of([bool(chip.detection) for chip in chips])
+        plain = layout.all_outputs & ~self._detecting
+        self._edge_latched = plain & self._outputs_of([chip.edge_latch for chip in chips])
+        self._level_latched = plain & ~self._edge_latched
+        self.has_ti_chip = any(chip.detection == "ti" for chip in chips)
+        self.relatch = bool(plain) and not self.has_ti_chip
+        # Outputs that must read 0 when off.
+        self.witnesses = self._detecting & ~layout.selects & ~self.chain.inverted
+        self._power = power_limits(self.chain)
+
+    def _outputs_of(self, chosen: list[bool]) -> int:
+        pairs = zip(chosen, self.chain.chips, strict=True)
+        return bitsets.nonzero(b"".join(bytes([flag]) * chip.outputs for flag, chip in pairs))
+
+    @cached_property
+    def _preload_reaches_all(self) -> bool:
+        """Whether the switch can set every select and inverted output on a plain chip."""
+        special = self.layout.selects | self.chain.inverted
+        edge, level = self._edge_latched, self._level_latched
+        too_near = special & (edge | level) & bitsets.span(0, _CLOCKS_BEFORE_LATCH + 1)
+        one_stage_for_two = edge << 1 & level & (special | special << 1)
+        return not self.has_ti_chip or not (too_near or one_stage_for_two)
+
+    @cached_property
+    def cells(self) -> int:
+        """Those that detection can judge."""
+        if self.chain.scan_test == "link":
+            return 0
+        rows = len(self.layout.rows) if self._preload_reaches_all else 0
+        everywhere = sum(self.witnesses << n * self.chain.outputs for n in range(rows + 1))
+        return everywhere & self.layout.fitted
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why detecting chips cannot be used as they are wired, or nothing."""
+        chain = self.chain
+        if not self.cells:
+            return ""
+        instead = ', or set test = "link" to check the link alone.'
+        if chain.latch == CHIP_SELECT:
+            return "Detection needs the latch on a GPIO line, not on chip select. Move it" + instead
+        if chain.enable is None and chain.pwm_channel is None:
+            return "Detection needs the chips' enable pin on a GPIO line. Wire it" + instead
+        floats = self._outputs_of([chip.drive == "push-pull" for chip in chain.chips])
+        at_risk = chain.inverted & ~self.layout.selects & ~(floats * self._preload_reaches_all)
+        if chain.scan_test == "lit" and at_risk:
+            return (
+                f"A scan would switch on the inverted outputs {bitsets.describe(at_risk)} for an "
+                'instant, which test = "lit" forbids. Set test = "all"' + instead
+            )
+        if self._most_at_once < 1:
+            return "budget_ma is less than one LED's current. Raise it" + instead
+        return ""
+
+    @cached_property
+    def notices(self) -> list[str]:
+        notices = [self.obstacle] if self.obstacle else []
+        if self.layout.rows and not self._preload_reaches_all:
+            notices.append(
+                "Multiplexed LEDs are not scanned: beside a TI chip, a scan cannot set the row "
+                "selects where they are. Put the detecting chips nearest the board, and the "
+                "selects on one kind of chip."
+            )
+        return notices
+
+    @cached_property
+    def _most_at_once(self) -> int:
+        if not self._power.budget_ma:
+            return self.chain.outputs
+        return int(self._power.budget_ma / max(self._power.output_ma))
+
+    def passes(self, cells: int) -> Iterator[Pass]:
+        """Even outputs apart from odd ones, so that each chip always has some that are off."""
+        layout, outputs = self.layout, self.chain.outputs
+        even = int("01" * outputs, 2)
+        for row in range(-1, len(layout.rows)):
+            wanted = layout.in_row(cells, row)
+            for half in (wanted & even, wanted & ~even):
+                for chunk in self._chunks(half):
+                    gates = layout.rows[row].selects if row >= 0 else ()
+                    selects = sum(select for select, gated in gates if gated & chunk)
+                    yield Pass(chunk, (row + 1) * outputs, selects, self._preload(selects))
+
+    def _chunks(self, outputs: int) -> Iterator[int]:
+        if outputs.bit_count() <= self._most_at_once:
+            yield from filter(None, [outputs])
+            return
+        members = bitsets.members(outputs)
+        for start in range(0, len(members), self._most_at_once):
+            chunk = members[start : start + self._most_at_once]
+            yield outputs & bitsets.span(chunk[0], chunk[-1] + 1)
+
+    def _preload(self, selects: int) -> int:
+        bits = selects ^ self.chain.inverted
+        by_level = (bits & self._level_latched) >> _CLOCKS_BEFORE_LATCH
+        return by_level | (bits & self._edge_latched) >> _CLOCKS_BEFORE_LATCH - 1
+
+    def cells_of_chip(self, chip: int) -> int:
+        mask = self.chain.chip_mask(chip)
+        return sum(mask << n * self.chain.outputs for n in range(len(self.layout.rows) + 1))
+
+    def outputs_in(self, cells: int) -> int:
+        outputs = 0
+        for row in range(-1, len(self.layout.rows)):
+            outputs |= self.layout.in_row(cells, row)
+        return outputs
+
+    def chips_in(self, cells: int) -> list[int]:
+        chips, outputs = [], self.outputs_in(cells)
+        while outputs:
+            chips.append(self.chain.chip_of(bitsets.lowest(outputs)))
+            outputs &= ~self.chain.chip_mask(chips[-1])
+        return chips

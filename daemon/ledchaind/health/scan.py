@@ -1,0 +1,110 @@
+"""One scan, as a generator that yields jobs for the player and is sent their results.
+
+It proves the link, then the single clock, and in every pass the test mode and the link again.
+Only then does it believe what it reads of an LED.
+"""
+
+import random
+from collections.abc import Generator
+from typing import Any, NamedTuple
+
+from ledchain.errors import NoVerdict
+from ledchaind import bitsets
+from ledchaind.health.evidence import LEAST_TESTS, Evidence
+from ledchaind.health.link import BrokenLink, Request, check_link
+from ledchaind.health.plan import Pass, ScanPlan
+
+_ATTEMPTS = 4
+_MARKER_BYTES = 4
+_MOST_ROUNDS = 24
+
+
+class Findings(NamedTuple):
+    broken_link: BrokenLink | None = None
+    no_verdict: str = ""  # the link is good, but detection could not be proved
+    single_clock: str = ""
+    # Masks of cells. Those in none of them were not tested.
+    clean: int = 0
+    open: int = 0
+    intermittent: int = 0
+
+
+class _LinkDoubted(Exception):
+    pass
+
+
+def scan(
+    plan: ScanPlan, known_flapping: int, noise: random.Random
+) -> Generator[Request, Any, Findings]:
+    """Raises NoVerdict if not even the link can be judged."""
+    if broken := (yield from check_link(plan.chain, noise)):
+        return Findings(broken)
+    if plan.obstacle or not plan.cells:
+        return Findings(no_verdict=plan.obstacle)
+    way = ""
+    evidence = Evidence(plan, known_flapping)
+    try:
+        way = yield from _prove_clock(plan)
+        if plan.has_ti_chip:
+            # A TLC5926's first test after power-up has been reported to be always wrong.
+            yield _request(plan, next(plan.passes(plan.cells)), b"")
+        for number in range(_MOST_ROUNDS):
+            for each in plan.passes(plan.cells if number < LEAST_TESTS else evidence.unsettled):
+                evidence.add(*(yield from _believable_pass(plan, each, noise)))
+    except (NoVerdict, _LinkDoubted) as doubt:
+        if broken := (yield from check_link(plan.chain, noise)):
+            return Findings(broken)
+        return Findings(no_verdict=str(doubt), single_clock=way)
+    return Findings(None, "", way, evidence.clean, evidence.open, evidence.intermittent)
+
+
+def _prove_clock(plan: ScanPlan) -> Generator[Request, Any, str]:
+    for _ in range(2):
+        if way := (yield "prove_clock", ()):
+            return str(way)
+    if plan.chain.scan_clock:
+        raise NoVerdict(
+            f"Pulses on scan_clock ({plan.chain.scan_clock}) do not reach the chips. Wire it to "
+            "their CLOCK pin, and SCLK to that pin through 1 kΩ."
+        )
+    raise NoVerdict(
+        "Detection needs single clock pulses, which this SPI controller cannot give. Wire a spare "
+        "line to the chips' CLOCK pin, with SCLK arriving through 1 kΩ, and name it as scan_clock."
+    )
+
+
+def _request(plan: ScanPlan, each: Pass, marker: bytes) -> Request:
+    return "test_leds", (*each, plan.relatch, marker)
+
+
+def _believable_pass(
+    plan: ScanPlan, each: Pass, noise: random.Random
+) -> Generator[Request, Any, tuple[int, int]]:
+    """The cells tested, and those of them that read open."""
+    for _ in range(_ATTEMPTS):
+        # Both levels, so that a line stuck at either cannot pass.
+        marker = b"\xa5" + noise.randbytes(_MARKER_BYTES - 1)
+        tested, reply = yield _request(plan, each, marker)
+        if not tested:
+            return 0, 0
+        bits = int.from_bytes(reply) >> 8 * len(reply) - plan.chain.outputs - 8 * _MARKER_BYTES
+        code, echoed = divmod(bits, 1 << 8 * _MARKER_BYTES)
+        wrongly_on = code & plan.witnesses & ~tested
+        if echoed == int.from_bytes(marker) and not wrongly_on:
+            return tested << each.first_cell, (tested & ~code) << each.first_cell
+    if echoed != int.from_bytes(marker):
+        raise _LinkDoubted(
+            "Data came back damaged while the LEDs were tested. Check the supply and the ground "
+            "wire, or lower clock_hz."
+        )
+    chip = plan.chain.chip_of(bitsets.lowest(wrongly_on))
+    witnesses = plan.witnesses & plan.chain.chip_mask(chip)
+    if code & witnesses == witnesses & ~tested:
+        raise NoVerdict(
+            f"Chip {chip} echoes what it is sent, so it never entered test mode. Check that it is "
+            f"really a {plan.chain.chips[chip].name}, and its latch and enable wires."
+        )
+    raise NoVerdict(
+        f"Chip {chip} reports current in outputs that are off, so its readings cannot be trusted. "
+        f"Check that it is really a {plan.chain.chips[chip].name}, and its latch and enable wires."
+    )
