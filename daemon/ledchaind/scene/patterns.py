@@ -1,0 +1,11 @@
+"""The built-in patterns. A [pattern.NAME] table of the same name takes their place."""
+
+from ledchaind.config.model import PatternConfig
+
+CHASE = "chase"  # one lamp of the target after another
+CHASE_STEP_MS = 100
+
+BUILT_IN = {
+    "heartbeat": PatternConfig(((1.0, 80), (0.0, 140), (1.0, 80), (0.0, 700))),
+    "breathe": PatternConfig(((1.0, 1600), (1.0, 200), (0.0, 1900), (0.0, 300)), smooth=True),
+}
