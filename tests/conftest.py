@@ -35,4 +35,6 @@ def _check_end(sandbox):
     status = sandbox.stop()
     print(sandbox.log)  # pytest shows it if the test failed
     assert "Traceback" not in sandbox.log
+    assert "Internal error" not in sandbox.log
+    assert "a player failed" not in sandbox.log
     assert status == 0 or sandbox.killed

@@ -1,0 +1,5 @@
+import sys
+
+from ledchaind.main import main
+
+sys.exit(main())

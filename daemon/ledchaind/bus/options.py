@@ -1,0 +1,139 @@
+"""Read the a{sv} that ends every method."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from ledchain.errors import InvalidArgument, LimitExceeded
+from ledchain.units import quoted
+from ledchaind import limits
+from ledchaind.bus.values import Variant, short_list
+from ledchaind.config.targets import suggestion
+from ledchaind.scene.layer import TOP_PRIORITY, Caller
+from ledchaind.service.painting import Style
+
+Options = dict[str, Any]
+Reader = Callable[[str, Variant], Any]
+F = TypeVar("F", bound=Callable[..., object])
+
+_NUMBER_GETTERS = {
+    "y": "get_byte",
+    "n": "get_int16",
+    "q": "get_uint16",
+    "i": "get_int32",
+    "u": "get_uint32",
+    "x": "get_int64",
+    "t": "get_uint64",
+    "d": "get_double",
+}
+
+
+def takes(*shared: Mapping[str, Reader], **own: Reader) -> Callable[[F], F]:
+    """Declare a method's options. An underscore stands for a hyphen."""
+
+    def declare(method: F) -> F:
+        readers = {key: reader for each in (*shared, own) for key, reader in each.items()}
+        method.option_readers = {k.replace("_", "-"): r for k, r in readers.items()}  # type: ignore[attr-defined]
+        return method
+
+    return declare
+
+
+def read_options(variant: Variant, readers: Mapping[str, Reader]) -> Options:
+    options: Options = {}
+    for index in range(variant.n_children()):
+        entry = variant.get_child_value(index)
+        key = entry.get_child_value(0).get_string()
+        if key not in readers:
+            hint = suggestion(key, readers) if readers else "This method has none."
+            raise InvalidArgument(f"There is no option {quoted(key)}. {hint}")
+        name = key.replace("-", "_")
+        if name in options:
+            raise InvalidArgument(f"The option {key} is given twice. Give it once.")
+        options[name] = readers[key](key, entry.get_child_value(1).get_variant())
+    return options
+
+
+def _wrong_type(key: str, variant: Variant, wanted: str) -> InvalidArgument:
+    found = quoted(variant.get_type_string())
+    return InvalidArgument(f"{key} has the D-Bus type {found}. Send {wanted}.")
+
+
+def _number(key: str, variant: Variant) -> float:
+    if not (getter := _NUMBER_GETTERS.get(variant.get_type_string())):
+        raise _wrong_type(key, variant, "a number")
+    number: float = getattr(variant, getter)()
+    return number
+
+
+def checked_whole(name: str, number: float, least: int, most: int) -> int:
+    if not least <= number <= most or number != int(number):
+        raise InvalidArgument(f"{name} is {number}. Send a whole number from {least} to {most}.")
+    return int(number)
+
+
+def checked_level(name: str, level: float) -> float:
+    if not 0 <= level <= 1:
+        raise InvalidArgument(f"{name} is {level}. Send a number from 0.0 to 1.0.")
+    return float(level) + 0.0
+
+
+def checked_text(name: str, text: str, most: int) -> str:
+    if len(text) > most:
+        raise LimitExceeded(f"{name} has {len(text)} characters. It may have {most}.")
+    return text
+
+
+def whole(least: int, most: int) -> Reader:
+    return lambda key, variant: checked_whole(key, _number(key, variant), least, most)
+
+
+def level(key: str, variant: Variant) -> float:
+    return checked_level(key, _number(key, variant))
+
+
+def flag(key: str, variant: Variant) -> bool:
+    if variant.get_type_string() != "b":
+        raise _wrong_type(key, variant, "a boolean")
+    return bool(variant.get_boolean())
+
+
+def text(key: str, variant: Variant) -> str:
+    if variant.get_type_string() != "s":
+        raise _wrong_type(key, variant, "a string")
+    return checked_text(key, variant.get_string(), limits.LABEL_CHARACTERS)
+
+
+def choice(*choices: str) -> Reader:
+    def read(key: str, variant: Variant) -> str:
+        if (word := text(key, variant)).lower() not in choices:
+            raise InvalidArgument(f"{key} is {quoted(word)}. Choose from {', '.join(choices)}.")
+        return word.lower()
+
+    return read
+
+
+def step_lengths(key: str, variant: Variant) -> list[int]:
+    kind = variant.get_type_string()
+    if kind[0] != "a" or kind[1:] not in _NUMBER_GETTERS:
+        raise _wrong_type(key, variant, "an array of numbers")
+    least, most = limits.SHORTEST_STEP_MS, limits.LONGEST_DURATION_MS
+    return [checked_whole(f"One of {key}", each, least, most) for each in short_list(variant)]
+
+
+def milliseconds(least: int) -> Reader:
+    return whole(least, limits.LONGEST_DURATION_MS)
+
+
+count = whole(0, 2**32 - 1)
+OWNER: dict[str, Reader] = {"priority": whole(0, TOP_PRIORITY), "label": text}
+PAINT: dict[str, Reader] = OWNER | {
+    "duration_ms": milliseconds(1),
+    "fade_ms": milliseconds(0),
+    "hold": flag,
+    "at_usec": whole(0, 2**64 - 1),
+}
+
+
+def style_of(options: Options, caller: Caller) -> Style:
+    given = {key: options[key] for key in options.keys() & Style._fields}
+    return Style(caller, holder=caller.sender if options.get("hold") else "", **given)

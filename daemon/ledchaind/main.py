@@ -1,0 +1,138 @@
+"""The ledchaind program."""
+
+import argparse
+import gc
+import os
+import signal
+from pathlib import Path
+
+from ledchain import __version__
+from ledchain.errors import Error, InvalidConfig
+from ledchain.names import bus_address
+from ledchaind.service.config_files import DEFAULT_PATH, load_config
+from ledchaind.service.context import Context, Settings
+from ledchaind.service.journal import Event, Journal
+
+FAILED, BAD_CONFIGURATION = 1, 2
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ledchaind",
+        description="Drive chains of shift-register LED and VFD driver chips, and serve D-Bus.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "--config",
+        type=Path,
+        default=DEFAULT_PATH,
+        metavar="FILE",
+        help="read this, then conf.d/*.toml beside it (default: %(default)s)",
+    )
+    add("--bus", metavar="system|session|ADDRESS", help="default: $LEDCHAIN_BUS, or else system")
+    add("--virtual", action="store_true", help="run on virtual chips, and touch no pin")
+    add(
+        "--state-dir",
+        type=Path,
+        default=os.environ.get("STATE_DIRECTORY"),
+        metavar="DIR",
+        help="where the fault history is kept (default: $STATE_DIRECTORY, or else nowhere)",
+    )
+    add(
+        "--runtime-dir",
+        type=Path,
+        default=os.environ.get("RUNTIME_DIRECTORY"),
+        metavar="DIR",
+        help="where layers outlive a crash (default: $RUNTIME_DIRECTORY, or else nowhere)",
+    )
+    add(
+        "--record",
+        type=Path,
+        metavar="FILE",
+        help="with --virtual, append a line for each change of the outputs: "
+        "monotonic nanoseconds, the chain, and the outputs as a number",
+    )
+    add("--blank", action="store_true", help="darken what a killed ledchaind left lit, and exit")
+    add("--version", action="version", version=f"ledchaind {__version__}")
+    return parser
+
+
+def main() -> int:
+    parser = make_parser()
+    given = parser.parse_args()
+    if given.record and not given.virtual:
+        parser.error("--record needs --virtual")
+    settings = Settings(
+        given.config, given.virtual, given.state_dir, given.runtime_dir, given.record
+    )
+    journal = Journal()
+    try:
+        if given.blank:
+            from ledchaind.service.stop_post import blank_after_kill
+
+            blank_after_kill(settings, journal)
+        else:
+            _serve(settings, bus_address(given.bus), journal)
+    except InvalidConfig as error:
+        journal.log(Event.BAD_CONFIG, f"The configuration cannot be used.\n{error}")
+        return BAD_CONFIGURATION
+    except Error as error:
+        journal.log(Event.CANNOT_START, str(error))
+        return FAILED
+    except KeyboardInterrupt:
+        return FAILED
+    except Exception as error:
+        journal.internal_error(error)
+        return FAILED
+    return 0
+
+
+def _prepare_files(settings: Settings) -> None:
+    try:
+        for folder in filter(None, (settings.state_dir, settings.runtime_dir)):
+            folder.mkdir(parents=True, exist_ok=True)
+        if settings.record_path:
+            settings.record_path.open("a").close()
+    except OSError as error:
+        raise Error(f"{error.filename} cannot be made: {error.strerror}. Choose another.") from None
+
+
+def _serve(settings: Settings, address: str, journal: Journal) -> None:
+    # Until the loop runs, a reload is needless: the file has yet to be read.
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    config = load_config(settings.config_path)
+    _prepare_files(settings)
+    # Not at the top: --blank is in a hurry, and needs none of GLib.
+    from ledchaind.bus.server import Server
+    from ledchaind.service.event_loop import EventLoop
+    from ledchaind.service.service import Service
+    from ledchaind.service.supervisor import Supervisor
+
+    loop = EventLoop(journal.internal_error)
+    server = Server(address, loop, journal)
+    server.connect()
+    service = Service(Context(settings, loop, journal, server))
+    supervisor = Supervisor(service)
+    stop_signals: list[bool] = []
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.on_signal(number, lambda: stop_signals.append(True))
+    loop.on_signal(signal.SIGHUP, service.reload)
+    try:
+        started = service.apply(config)
+        loop.run_until(lambda: started.done() or stop_signals)
+        if not stop_signals:
+            started.result()
+            # The name is taken last, so that whoever sees it finds the chains showing.
+            server.serve(service)
+            gc.freeze()
+            chains = ", ".join(config.chains) or "no chain"
+            kind = " on virtual chips" * settings.virtual
+            journal.log(Event.STARTED, f"Version {__version__} runs {chains}{kind}.")
+            supervisor.ready()
+            loop.run_until(lambda: stop_signals)
+    finally:
+        supervisor.stopping()
+        service.stop()
+        server.flush()
+    journal.log(Event.STOPPED, "Stopped.")

@@ -1,0 +1,203 @@
+"""Run the player of one bus: start it, talk to it, and replace it if it dies or freezes."""
+
+import socket
+import subprocess
+import sys
+from concurrent.futures import Future
+from itertools import count
+from time import monotonic, monotonic_ns
+from typing import Any, Protocol
+
+from ledchain.errors import Unavailable
+from ledchaind.player.channel import Channel
+from ledchaind.service.context import Context
+from ledchaind.service.journal import Event
+from ledchaind.wires.protocol import Wiring
+
+Counts = tuple[int, int, int]  # frames shown, late and dropped
+_SILENCE_NS, _MULTIPLEXING_SILENCE_NS = 3_000_000_000, 400_000_000
+_START_NS = 10_000_000_000
+# The most shifts that one job or one opening of a chain takes.
+_SHIFTS_UNHEARD = 16
+_RESPAWN_PAUSE_S = 1.0
+
+
+class Played(Protocol):
+    """A chain, as its player's keeper sees it."""
+
+    wiring: Wiring
+    longest_shift_ns: int
+
+    def on_opening(self) -> None: ...
+
+    def on_state(self, state: str, message: str, shift_ns: int) -> None: ...
+
+    def on_counts(self, counts: Counts, shown_serial: int) -> None: ...
+
+
+class PlayerProcess:
+    def __init__(self, context: Context, bus: str) -> None:
+        self._context, self._loop, self._bus = context, context.loop, bus
+        self.chains: dict[str, Played] = {}
+        self.realtime = False
+        self._asked: dict[int, Future[Any]] = {}
+        self._numbers = count(1)
+        self._deadline = self._loop.timer(self._check_silence)
+        self._respawn = self._loop.timer(self._spawn)
+        self._process: subprocess.Popen[bytes] | None = None
+        self._dying: list[subprocess.Popen[bytes]] = []
+        self._waits_to_write = False
+        self._spawned_s = 0.0
+        self._heard_ns = monotonic_ns()
+        self._silence_ns = _SILENCE_NS
+        self._spawn()
+
+    @property
+    def makes_progress(self) -> bool:
+        """Not if replacing it does not help, or if the kernel holds on to a killed one."""
+        self._dying = [process for process in self._dying if process.poll() is None]
+        return not self._dying and monotonic_ns() - self._heard_ns < self._silence_ns + _SILENCE_NS
+
+    def _spawn(self) -> None:
+        settings = self._context.settings
+        self._socket, theirs = socket.socketpair()
+        self._channel = Channel(self._socket.fileno())
+        command = [sys.executable, "-P", "-m", "ledchaind.player", str(theirs.fileno())]
+        command.append("virtual" if settings.virtual else "real")
+        command += [str(settings.record_path)] if settings.record_path else []
+        self._spawned_s, self._waits_to_write = monotonic(), False
+        try:
+            with theirs:
+                self._process = subprocess.Popen(
+                    command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()]
+                )
+        except OSError as error:
+            self._replace(f"could not be started ({error.strerror})")
+            return
+        self._loop.watch(self._channel.fd, self._on_ready)
+        self._deadline.at(monotonic_ns() + _START_NS)
+        self.open(list(self.chains.values()))
+
+    def open(self, chains: list[Played]) -> None:
+        self.chains |= {chain.wiring.name: chain for chain in chains}
+        multiplexes = any(chain.wiring.multiplexed for chain in self.chains.values())
+        self._silence_ns = _MULTIPLEXING_SILENCE_NS if multiplexes else _SILENCE_NS
+        self._silence_ns += _SHIFTS_UNHEARD * sum(c.longest_shift_ns for c in self.chains.values())
+        if chains and self._process:
+            self._deadline.at(monotonic_ns() + _START_NS + self._silence_ns)
+            self.put("open", [tuple(chain.wiring) for chain in chains])
+            for chain in chains:
+                chain.on_opening()
+            self.flush()
+
+    def close(self, name: str) -> Future[None]:
+        """Done once the chain is dark and its lines are free."""
+        del self.chains[name]
+        return self.ask("close", name)
+
+    def put(self, *message: object) -> None:
+        if self._process:
+            self._channel.put(*message)
+
+    def flush(self) -> None:
+        if not self._process:
+            return
+        self._channel.flush()
+        if bool(self._channel.unsent) != self._waits_to_write:
+            self._waits_to_write = not self._waits_to_write
+            self._loop.watch(self._channel.fd, self._on_ready, self._waits_to_write)
+
+    def ask(self, kind: str, *arguments: object) -> Future[Any]:
+        future: Future[Any] = Future()
+        if not self._process:
+            future.set_exception(_interrupted())
+            return future
+        number = next(self._numbers)
+        self._asked[number] = future
+        self.put(kind, number, *arguments)
+        self.flush()
+        return future
+
+    def _on_ready(self) -> None:
+        channel = self._channel
+        if self._waits_to_write:
+            self.flush()
+        is_alive = channel.receive()
+        while size := channel.waiting_bytes():
+            kind, *arguments = channel.take(size)
+            getattr(self, f"_on_{kind}")(*arguments)
+        if not is_alive and self._process:
+            self._replace("died")
+
+    def _on_state(self, name: str, state: str, message: str, shift_ns: int) -> None:
+        if name in self.chains:
+            self.chains[name].on_state(state, message, shift_ns)
+
+    def _on_shown(self, name: str, serial: int, counts: Counts) -> None:
+        if name in self.chains:
+            self.chains[name].on_counts(counts, serial)
+
+    def _on_done(self, number: int, succeeded: bool, result: object) -> None:
+        future = self._asked.pop(number)
+        future.set_result(result) if succeeded else future.set_exception(_interrupted())
+
+    def _on_beat(self, realtime: bool, counts: dict[str, Counts]) -> None:
+        self.realtime, self._heard_ns = realtime, monotonic_ns()
+        self._deadline.at(self._heard_ns + self._silence_ns)
+        for name in counts.keys() & self.chains.keys():
+            self.chains[name].on_counts(counts[name], 0)
+
+    def _check_silence(self) -> None:
+        # If it was this process that stalled, the player's beats are waiting to be read.
+        self._on_ready()
+        if self._process and self._deadline.due_ns is None:
+            self._replace("froze")
+
+    def _replace(self, what: str) -> None:
+        self._context.journal.log(
+            Event.PLAYER_REPLACED, f"The player of {self._bus} {what}; replacing it.", bus=self._bus
+        )
+        self._end(grace_s=0)
+        for chain in list(self.chains.values()):
+            chain.on_state("waiting", f"Its player {what}, and is being replaced.", 0)
+        if monotonic() - self._spawned_s > _RESPAWN_PAUSE_S or what == "froze":
+            self._spawn()
+        else:
+            self._respawn.after(0.2)
+
+    def hang_up(self) -> None:
+        """The player then leaves its chains as they should be at a stop, and exits."""
+        self._respawn.cancel()
+        self._deadline.cancel()
+        if self._socket.fileno() >= 0:
+            self._loop.unwatch(self._channel.fd)
+            self._socket.close()
+
+    def stop(self) -> bool:
+        """False if the player did not get to darken its chains."""
+        return self._end(grace_s=(self._silence_ns + _SILENCE_NS) / 2e9)
+
+    def _end(self, grace_s: float) -> bool:
+        process, self._process = self._process, None
+        self.hang_up()
+        if process and not _has_ended(process, grace_s):
+            process.kill()
+            # Its lines are free only once it is gone.
+            if not _has_ended(process, 0.2):
+                self._dying.append(process)
+        asked, self._asked = self._asked, {}
+        for future in asked.values():
+            future.set_exception(_interrupted())
+        return bool(process and process.returncode == 0)
+
+
+def _has_ended(process: subprocess.Popen[bytes], timeout_s: float) -> bool:
+    try:
+        process.wait(timeout_s)
+    except subprocess.TimeoutExpired:
+        return False
+    return True
+
+
+def _interrupted() -> Unavailable:
+    return Unavailable("The chain stopped before this was done. `ledctl status` says why.")

@@ -1,0 +1,60 @@
+"""What a player needs to know of a chain's configuration."""
+
+from ledchaind.chips.catalogue import Chip
+from ledchaind.config.layout import Layout
+from ledchaind.config.model import CHIP_SELECT, ChainConfig
+from ledchaind.health.link import readback_hz
+from ledchaind.waveform.timing import pwm_period_ns, shortest_enable_ns
+from ledchaind.wires.protocol import ChipFacts, Wiring
+
+
+def chip_facts(chips: tuple[Chip, ...]) -> tuple[ChipFacts, ...]:
+    return tuple(
+        (
+            chip.outputs,
+            chip.max_clock_hz,
+            chip.min_enable_ns,
+            chip.edge_latch,
+            chip.detection or "",
+            chip.clears_at_power_up,
+        )
+        for chip in chips
+    )
+
+
+def wiring_of(layout: Layout, neighbours: list[ChainConfig]) -> Wiring:
+    """`neighbours` are the other chains on its bus."""
+    chain = layout.chain
+    refusal = ""
+    if neighbours and chain.latch == CHIP_SELECT and not all(c.edge_latch for c in chain.chips):
+        refusal = (
+            f'With latch = "cs" its chips would show the data of "{neighbours[0].name}", which '
+            "shares the bus. Move the latch to a GPIO line."
+        )
+    # A device has one speed, whoever opened it.
+    clock_hz = min(each.clock_hz for each in (chain, *neighbours) if each.spi == chain.spi)
+    return Wiring(
+        name=chain.name,
+        outputs=chain.outputs,
+        chips=chip_facts(chain.chips),
+        spi=chain.spi,
+        data=chain.data,
+        clock=chain.clock,
+        clock_hz=clock_hz,
+        latch=None if chain.latch == CHIP_SELECT else chain.latch,
+        enable=chain.enable,
+        pwm_channel=chain.pwm_channel,
+        pwm_period_ns=pwm_period_ns(chain),
+        readback=chain.readback,
+        readback_line=chain.readback_line,
+        readback_hz=readback_hz(chain),
+        scan_clock=chain.scan_clock,
+        half_current=chain.half_current,
+        inverted=chain.inverted,
+        shortest_enable_ns=shortest_enable_ns(chain),
+        has_test_mode=any(chip.detection for chip in chain.chips),
+        latch_sets_gain=any(chip.detection == "ti" for chip in chain.chips),
+        multiplexed=bool(layout.rows),
+        keeps_picture=chain.on_stop == "keep",
+        refusal=refusal,
+    )
