@@ -61,6 +61,11 @@ def test_mixed_chips_are_counted_from_the_board():
     ]
 
 
+def test_an_x_in_a_chips_name_is_not_a_count():
+    config = read(PANEL.replace('"4 x A6279"', '"MAX6921", "max6920x2", "2xMAX6934"'))
+    assert config.chains["panel"].outputs == 20 + 2 * 12 + 2 * 32
+
+
 def test_a_chip_of_ones_own():
     own = '[chip.4x5]\noutputs = 5\nlatch = "edge"\nvfd = true\n'
     chips = read(own + PANEL.replace('"4 x A6279"', '"4x5", "2 x 4X5"')).chains["panel"].chips

@@ -17,7 +17,8 @@ from ledchaind.config.targets import suggestion
 DEFAULT_SCAN_EVERY_S = 600.0
 _REPEATS = (
     re.compile(r"(?P<count>[0-9]{1,9})\s*[x×*]\s*(?P<name>\S+)", re.IGNORECASE),
-    re.compile(r"(?P<name>\S{1,64}?)\s*[x×*]\s*(?P<count>[0-9]{1,9})", re.IGNORECASE),
+    # A MAX6921 is not 6921 chips called MA.
+    re.compile(r"(?!MAX[0-9]+$)(?P<name>\S{1,64}?)\s*[x×*]\s*(?P<count>[0-9]{1,9})", re.IGNORECASE),
 )
 _HEADER_LINE = re.compile(r"(?:GPIO ?)?([0-9]{1,4})", re.IGNORECASE)
 _PWM = re.compile(r"pwm\s*:\s*([0-9]{1,2})", re.IGNORECASE)

@@ -32,18 +32,12 @@ def find_conflicts(config: Config, unsound: Collection[str]) -> Iterator[Conflic
 def _lines(config: Config) -> Iterator[Conflict]:
     users: dict[str, tuple[ChainConfig, str]] = {}
     for chain in config.chains.values():
-        lines = {
-            "data": chain.data,
-            "clock": chain.clock,
-            "latch": f"{chain.spi}'s chip select" if chain.latch == CHIP_SELECT else chain.latch,
-            "enable": chain.enable if chain.pwm_channel is None else f"pwm:{chain.pwm_channel}",
-            "readback": chain.readback_line,
-            "scan_clock": chain.scan_clock,
-            "half_current": chain.half_current,
-        }
+        lines = dict(chain.lines)
+        if chain.latch == CHIP_SELECT:
+            lines["latch"] = f"{chain.spi}'s chip select"
+        if chain.pwm_channel is not None:
+            lines["enable"] = f"pwm:{chain.pwm_channel}"
         for key, line in lines.items():
-            if not line:
-                continue
             same = re.sub(r"^pinctrl-(bcm2835|bcm2711|rp1):", "gpio", line.lower())
             other, other_key = users.setdefault(same, (chain, key))
             shared = other_key == key and (

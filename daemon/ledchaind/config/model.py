@@ -74,6 +74,20 @@ class ChainConfig:
         """The same for chains that share a clock, and so shift each other's data."""
         return re.sub(r"(spidev\d+)\.\d+$", r"\1", self.spi) if self.spi else str(self.clock)
 
+    @cached_property
+    def lines(self) -> Mapping[str, str]:
+        """Each GPIO line that it uses, by its key in the configuration."""
+        lines = {
+            "data": self.data,
+            "clock": self.clock,
+            "latch": None if self.latch == CHIP_SELECT else self.latch,
+            "enable": self.enable,
+            "readback": self.readback_line,
+            "scan_clock": self.scan_clock,
+            "half_current": self.half_current,
+        }
+        return {key: line for key, line in lines.items() if line}
+
     def chip_of(self, output: int) -> int:
         return bisect_right(self.chip_starts, output) - 1
 

@@ -18,7 +18,11 @@ from ledchaind.config.targets import parse_ranges, suggestion
 
 FORMAT_VERSION = 1
 _SECTIONS = ("chip", "chain", "led", "group", "display", "pattern")
-_NAME = re.compile(rf"\w[\w-]{{0,{limits.NAME_CHARACTERS - 1}}}")
+NAME_RULE = (
+    f"A name is 1 to {limits.NAME_CHARACTERS} letters, digits, _ and -, with no spaces and no - in "
+    "front."
+)
+NAME = re.compile(rf"\w[\w-]{{0,{limits.NAME_CHARACTERS - 1}}}")
 _PROBLEMS_SHOWN = 100
 
 
@@ -66,12 +70,8 @@ class _Reader:
         space = section if section in ("chip", "pattern") else "target"
         if space == "target":
             self._targets.add(name)
-        if not _NAME.fullmatch(name):
-            table.report(
-                key,
-                f"A name is 1 to {limits.NAME_CHARACTERS} letters, digits, _ and -, with no spaces "
-                "and no - in front. Rename it.",
-            )
+        if not NAME.fullmatch(name):
+            table.report(key, f"{NAME_RULE} Rename it.")
             return
         # Compared as on D-Bus, where two names must not come to the same path.
         identity = (space, path_element(name.casefold() if space == "chip" else name))
