@@ -12,6 +12,7 @@ from ledchain.units import parse_duration_s, parse_level
 from ledchaind.config.layout import Layout
 from ledchaind.config.reader import read_config
 from ledchaind.config.targets import Targets
+from ledchaind.design.review import review
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 FULL = """
@@ -120,6 +121,7 @@ def assert_sound_or_refused(content):
         assert all(cell < layout.cells for cell in cells)
         assert all(led.output < layout.chain.outputs for led in layout.leds)
         assert all(display.width * display.height for display in layout.displays)
+        assert json.dumps(review(config, name), allow_nan=False)
 
 
 @settings(SEEDED, max_examples=600)

@@ -1,0 +1,165 @@
+"""Write a first configuration, and print its wiring."""
+
+import os
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+
+import click
+
+from ledchain.errors import AccessDenied, InvalidArgument, InvalidConfig
+from ledchaind import limits
+from ledchaind.chips.catalogue import CATALOGUE, Chip
+from ledchaind.chips.ratings import ratings_of
+from ledchaind.config.chains import parse_chips
+from ledchaind.config.model import ChainConfig
+from ledchaind.config.reader import read_config
+from ledchaind.config.source import Source, Unreadable
+from ledchaind.design.hookup import wires
+from ledchaind.design.review import review
+from ledchaind.service.config_files import DEFAULT_PATH
+from ledctl.output import print_table, say
+from ledctl.params import Parsed
+from ledctl.setup.first_config import Answers, first_config
+from ledctl.setup.resistor import parse_current_ma
+from ledctl.setup.verdicts import print_verdicts
+
+_CHIPS = Parsed("chips", lambda text: parse_chips(text.split(","), {}), *CATALOGUE)
+_CURRENT = Parsed("current", parse_current_ma)
+_USUAL = {"name": "panel", "spi": "/dev/spidev0.0", "latch": "GPIO25", "enable": "GPIO24"}
+_QUESTIONS = {
+    "name": "A name for the chain",
+    "spi": "SPI device",
+    "latch": "Line to the latch pin",
+    "enable": "Line to the enable pin (none if it is tied low)",
+}
+_NONE = "none"
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path, readable=False), default=DEFAULT_PATH)
+@click.option("--chips", type=_CHIPS, help='Nearest the board first, like "2 x A6279, A6276".')
+@click.option("--name", help="The chain's name. Default: panel.")
+@click.option("--spi", metavar="DEVICE", help="Default: /dev/spidev0.0.")
+@click.option("--latch", metavar="LINE", help="A line, or cs. Default: GPIO25.")
+@click.option("--enable", metavar="LINE", help="A line, pwm:0 or none. Default: GPIO24.")
+@click.option("--readback", is_flag=True, help="The last chip's serial output reaches MISO.")
+@click.option("--scan-clock", metavar="LINE", help="The extra line that a Pi 5 needs for scans.")
+@click.option("--current", "current_ma", type=_CURRENT, help="For each LED, like 20mA.")
+@click.option("--logic", type=click.Choice(["3.3", "5"]), help="The chips' logic supply, in volts.")
+@click.option("--force", is_flag=True, help="Replace a file that has settings in it.")
+def init(
+    file: Path,
+    chips: tuple[Chip, ...] | None,
+    readback: bool,
+    scan_clock: str | None,
+    current_ma: float | None,
+    logic: str | None,
+    force: bool,
+    **named: str | None,
+) -> None:
+    """Write a first configuration, and print its wiring.
+
+    Without --chips it asks for what the options leave open. FILE is /etc/ledchain/ledchain.toml by
+    default. It is replaced unasked only while it is the package's own, with nothing set in it.
+    """
+    _require_writable(file)
+    if not force and not _is_vacant(file) and (chips or not _confirmed(f"Replace {file}?")):
+        raise InvalidArgument(f"{file} exists. Name another file, or add --force to replace it.")
+    if chips is None:
+        try:
+            chips = click.prompt("Chips, nearest the board first", "A6279", type=_CHIPS)
+            for key, question in _QUESTIONS.items():
+                named[key] = named[key] or click.prompt(question, _USUAL[key])
+            readback = readback or click.confirm("Will the last chip's serial output reach MISO?")
+            if readback and not scan_clock and any(chip.detection for chip in chips):
+                scan_clock = click.prompt("On a Pi 5, a spare line for the clock", _NONE)
+            if current_ma is None and any(ratings_of(chip).current_ma for chip in chips):
+                current_ma = click.prompt("Current of each LED", "20mA", type=_CURRENT)
+        except click.Abort:
+            if sys.stdin.isatty():
+                raise
+            raise click.UsageError(
+                "the answers ran out. Give --chips, and nothing is asked."
+            ) from None
+    given = {key: named[key] or usual for key, usual in _USUAL.items()}
+    answers = Answers(
+        given["name"],
+        chips,
+        given["spi"],
+        given["latch"],
+        _unless_none(given["enable"]),
+        readback,
+        _unless_none(scan_clock),
+        current_ma,
+        float(logic) if logic else None,
+    )
+    text = first_config(answers)
+    try:
+        config = read_config([("", text.encode())])
+    except InvalidConfig as error:
+        # Its line numbers are those of a file that nobody has seen.
+        problems = (line.partition(": ")[2] for line in str(error).split("\n"))
+        raise InvalidArgument("\n".join(problems)) from None
+    _write(file, text)
+    (chain,) = config.chains.values()
+    _print_wiring(file, chain)
+    doubts = [
+        each for each in review(config, chain.name) if each.severity in ("warning", "exceeded")
+    ]
+    print_verdicts(
+        [(each.severity, each.check, f"{each.message} {each.remedy}") for each in doubts]
+    )
+    steps = f"`ledctl check {shlex.quote(str(file))}`"
+    if file == DEFAULT_PATH:
+        steps = "`ledctl check`, `sudo ledctl reload` and `sudo ledctl doctor`"
+    say(f"Next, complete the file's electrical table, and run {steps}.")
+
+
+def _unless_none(line: str | None) -> str | None:
+    return None if not line or line.strip().lower() == _NONE else line
+
+
+def _confirmed(question: str) -> bool:
+    return sys.stdin.isatty() and click.confirm(question)
+
+
+def _require_writable(file: Path) -> None:
+    folder = next(parent for parent in file.resolve().parents if parent.exists())
+    if not os.access(folder, os.W_OK):
+        raise AccessDenied(f"{folder} may not be written by this user. Use sudo, or name a file.")
+    if file.exists() and not file.is_file():
+        raise InvalidArgument(f"{file} is not an ordinary file. Name one, like panel.toml.")
+
+
+def _is_vacant(file: Path) -> bool:
+    if not file.exists():
+        return True
+    if file != DEFAULT_PATH:
+        return False
+    with file.open("rb") as opened:
+        try:
+            return set(Source("", opened.read(limits.CONFIG_BYTES + 1)).tables) <= {"version"}
+        except Unreadable:
+            return False
+
+
+def _write(file: Path, text: str) -> None:
+    """Whole or not at all, and readable by the service whatever the caller's umask."""
+    file = file.resolve()
+    os.umask(0o022)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=file.parent, prefix=".") as folder:
+        draft = Path(folder, "draft")
+        with draft.open("w", encoding="utf-8") as opened:
+            opened.write(text)
+            opened.flush()
+            os.fsync(opened.fileno())
+        draft.replace(file)
+
+
+def _print_wiring(file: Path, chain: ChainConfig) -> None:
+    say(f"Wrote {file}. Wire it with the power off; header pins are a Raspberry Pi's.\n")
+    print_table([("From", "Through", "To"), *wires(chain)], "  ")
+    say()

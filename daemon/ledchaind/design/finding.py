@@ -1,0 +1,47 @@
+"""One thing that a check has to say."""
+
+from typing import Literal, NamedTuple
+
+# "exceeded" is kept for a maximum rating: beyond it a chip can be damaged.
+Severity = Literal["ok", "note", "unchecked", "warning", "exceeded"]
+
+
+class Finding(NamedTuple):
+    check: str  # a stable name, for scripts
+    severity: Severity
+    message: str
+    remedy: str = ""
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    chip: str = ""  # the kind of chip that it is about
+
+
+def lacks_keys(check: str, keys: str) -> Finding:
+    return Finding(check, "unchecked", "Not checked.", f"Give {keys} in the electrical table.")
+
+
+def lacks_figure(check: str, figure: str, known: str = "") -> Finding:
+    message = f"{known} Not checked: the catalogue lacks {figure}."
+    return Finding(check, "unchecked", message.strip())
+
+
+def against_maximum(
+    check: str, found: str, value: float, limit: float | None, unit: str, remedy: str
+) -> Finding:
+    """`found` states the value, with no full stop."""
+    if limit is None:
+        return lacks_figure(check, "its maximum", f"{found}.")._replace(value=value, unit=unit)
+    message = f"{found}; the maximum is {figure(limit)} {unit}."
+    if value > limit:
+        return Finding(check, "exceeded", message, remedy, value, limit, unit)
+    return Finding(check, "ok", message, "", value, limit, unit)
+
+
+def figure(value: float) -> str:
+    """Three significant digits, or the whole number where it has more."""
+    return f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
+
+
+def span(least: float, most: float) -> str:
+    return figure(least) if least == most else f"{figure(least)} to {figure(most)}"

@@ -1,0 +1,78 @@
+"""`ledctl init`."""
+
+import re
+
+import pytest
+
+from ledchaind.chips.catalogue import CATALOGUE
+from ledchaind.config.reader import read_config
+from ledchaind.design.hookup import wires
+from ledchaind.design.review import review
+from ledchaind.service.config_files import load_config
+from ledctl.setup.first_config import Answers, first_config
+from support import ledctl
+
+
+def test_flags_give_a_file_that_runs_and_a_table_of_wires(tmp_path, start):
+    file = tmp_path / "new" / "panel.toml"
+    flags = "--chips", "2 x A6279", "--readback", "--current", "40mA"
+    shown = re.sub("  +", " | ", ledctl(None, "init", file, *flags, umask=0o077))
+    assert "pin 19, MOSI | level shifter | first A6279 pin 2, SERIAL DATA IN" in shown
+    assert "pin 22, GPIO25 | level shifter | each A6279 pin 4, LATCH ENABLE" in shown
+    assert "pin 21, MISO | 3.3 V buffer | last A6279 pin 22, SERIAL DATA OUT" in shown
+    assert "pin 6, ground | 470 Ω | each A6279 pin 23, REXT" in shown
+    assert file.stat().st_mode & 0o777 == 0o644
+    assert list(file.parent.iterdir()) == [file]
+
+    leds = start(file.read_text().replace("#power", "power")).connect()
+    leds.set("power", "on")
+    assert leds.virtual.outputs("panel") == [0]
+    assert leds.scan("panel") == []
+
+
+def test_questions(tmp_path):
+    answers = ["A6297", "A6278, 2x a6276", "vorne-außen", "", "cs", "none", "y", "23", "10 mA"]
+    shown = ledctl(None, "init", tmp_path / "a.toml", input="\n".join(answers) + "\n")
+    chain = load_config(tmp_path / "a.toml").chains["vorne-außen"]
+    assert "No such chip" in shown
+    assert (chain.outputs, chain.latch, chain.enable, chain.scan_clock) == (
+        40,
+        "cs",
+        None,
+        "GPIO23",
+    )
+    assert chain.electrical.rext_ohm == 2000
+    assert "pin 24, chip select" in shown
+
+
+def test_a_file_is_replaced_only_by_force(tmp_path):
+    file = tmp_path / "a.toml"
+    file.write_text("# notes")
+    assert "--force" in ledctl(None, "init", file, "--chips", "A6276", status=2)
+    assert "--force" in ledctl(None, "init", file, input="y\n", status=2)
+    assert file.read_text() == "# notes"
+    ledctl(None, "init", file, "--chips", "A6276", "--force")
+    assert load_config(file).chains["panel"].outputs == 16
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--chips", "A6276", "--latch", "24"], "GPIO24 is already chain.panel.latch"),
+        (["--chips", "A6276", "--name", 'my "panel"'], "with no spaces"),
+        (["--chips", "A6276", "--current", "1A"], "3 to 90 mA"),
+        ([], "Give --chips"),
+    ],
+)
+def test_wrong_answers_write_nothing(tmp_path, flags, cause):
+    assert cause in ledctl(None, "init", tmp_path / "a.toml", *flags, status=2)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("readback", [False, True])
+@pytest.mark.parametrize("chip", CATALOGUE.values(), ids=list(CATALOGUE))
+def test_every_chip_starts_from_a_design_with_no_warning(chip, readback):
+    answers = Answers("a", [chip], "/dev/spidev0.0", "GPIO25", "GPIO24", readback, None, 6, None)
+    config = read_config([("a.toml", first_config(answers).encode())])
+    assert not [each for each in review(config, "a") if each.severity in ("warning", "exceeded")]
+    assert any(wire.start == "pin 21, MISO" for wire in wires(config.chains["a"])) == readback
