@@ -1,0 +1,93 @@
+"""What the daemon knows and can measure about a chain."""
+
+from collections.abc import Iterator
+
+import ledchain
+from ledchain.reports import ChainStatus
+from ledchaind.config.model import Config
+from ledctl.setup.doctor.diagnosis import Diagnosis
+
+
+def stale_chains(config: Config, chains: dict[str, ChainStatus]) -> list[str]:
+    """Those in which the file differs from what runs, as far as the status shows."""
+    written = {
+        name: ([chip.name for chip in each.chips], each.clock_hz, each.readback, each.curve)
+        for name, each in config.chains.items()
+    }
+    loaded = {
+        name: (each["chips"], each["clock_hz"], each["readback"], each["curve"])
+        for name, each in chains.items()
+    }
+    return [name for name in written | loaded if written.get(name) != loaded.get(name)]
+
+
+def examine(leds: "ledchain.Client", chain: ChainStatus) -> Iterator[Diagnosis]:
+    name = chain["name"]
+    if chain["state"] != "running":
+        state = "waits" if chain["state"] == "waiting" else "has failed"
+        yield Diagnosis("state", "problem", f"The chain {state}. {chain['message']}")
+        return
+    yield Diagnosis("state", "ok", "The chain runs.")
+    if chain["blanked"]:
+        yield Diagnosis("dark", "warning", "It is blanked.", f"Run: ledctl unblank {name}")
+    if not chain["brightness"]:
+        remedy = f"Run: ledctl brightness {name} 100%"
+        yield Diagnosis("dark", "warning", "Its brightness is 0.", remedy)
+    if chain["realtime"]:
+        yield Diagnosis("realtime", "ok", "It plays at real-time priority.")
+    else:
+        yield Diagnosis(
+            "realtime",
+            "warning",
+            "It has no real-time priority, so dimming may flicker on a busy machine.",
+            "Give the daemon LimitRTPRIO=50, as the package's unit does, or `ulimit -r 50`.",
+        )
+    yield from _link(leds, chain)
+    if chain["faults"]:
+        remedy = f"Run: ledctl faults {name}"
+        yield Diagnosis("health", "warning", "The last scan found faults.", remedy, chain["faults"])
+    elif chain["message"]:
+        yield Diagnosis("health", "warning", chain["message"])
+    for notice in chain["notices"]:
+        if chain["realtime"] or "real-time" not in notice.lower():
+            yield Diagnosis("notice", "note", notice)
+
+
+def _link(leds: "ledchain.Client", chain: ChainStatus) -> Iterator[Diagnosis]:
+    if not chain["readback"]:
+        remedy = "Wire the last chip's serial output back to the board, and set readback."
+        yield Diagnosis("length", "unchecked", "It has no readback.", remedy)
+        return
+    try:
+        link = leds.measure_link(chain["name"])
+    except ledchain.AccessDenied:
+        message = "This user may not send data round the chain."
+        yield Diagnosis("length", "unchecked", message, "Run: sudo ledchainctl doctor")
+        return
+    except ledchain.Error as error:
+        yield Diagnosis("length", "problem", str(error))
+        return
+    length, outputs = link["length"], chain["outputs"]
+    if length == outputs:
+        yield Diagnosis("length", "ok", f"Data comes back after {length} outputs.", value=length)
+    else:
+        message = f"Data comes back after {length} outputs, but the configuration has {outputs}."
+        yield Diagnosis("length", "problem", message, _length_remedy(chain, length), length)
+    fastest_hz = link["fastest_clock_hz"]
+    message = f"Data is clean up to {fastest_hz} Hz; clock_hz is {chain['clock_hz']}."
+    if fastest_hz >= chain["clock_hz"]:
+        yield Diagnosis("clock", "ok", message, value=fastest_hz)
+    else:
+        remedy = "Lower clock_hz or shorten the wires, unless only the way back is slow."
+        yield Diagnosis("clock", "warning", message, remedy, fastest_hz)
+
+
+def _length_remedy(chain: ChainStatus, length: int) -> str:
+    if not length:
+        return "The data line is joined straight to the readback line. Take it through the chips."
+    count, rest = divmod(length, chain["chip_outputs"][0])
+    if len(set(chain["chips"])) == 1 and not rest:
+        return f'Write chips = ["{count} x {chain["chips"][0]}"], or read back from the last chip.'
+    if abs(length - chain["outputs"]) == 1:
+        return "One clock is lost or doubled. Lower clock_hz, and look at the clock's wiring."
+    return "Correct the list of chips, or read back from the last chip."

@@ -1,0 +1,133 @@
+"""Show one lamp at a time, above all other layers, and leave nothing behind.
+
+A tube shows nothing for one output alone: a segment needs a grid. So there, every output is lit and
+one blinks. What blinks is then either a whole digit or the same segment in every digit.
+"""
+
+from contextlib import suppress
+from typing import Self
+
+import ledchain
+from ledchain.errors import NoSuchTarget, Unavailable
+from ledchain.names import normalised
+from ledchain.options import Paint
+from ledchain.reports import ChainStatus, Lamp
+from ledchain.segments import MARKS, SEGMENTS
+from ledchaind.waveform.planes import duty_of
+
+# Any output may be a grid or a row, which is made for a small share of the time: 1/20 suits every
+# display that 20 selects can drive. With four bits the least lit level is 1/15.
+_LOW_DUTY = 0.05
+_LEAST_DEPTH_BITS = 4
+_BLINK_MS = 500
+_TOP_PRIORITY = 255
+_BACKGROUND: Paint = {"priority": _TOP_PRIORITY, "hold": True, "label": "walk"}
+_STEP: Paint = {"priority": _TOP_PRIORITY, "hold": True, "label": "walk-step"}
+
+
+class Walker:
+    """Its layers are held, so the daemon takes them away even if this process is killed."""
+
+    def __init__(
+        self, leds: "ledchain.Client", chain: str, level: float, others_on: bool | None
+    ) -> None:
+        self._leds = leds
+        self.chain = leds.chain(normalised(chain))["name"]
+        self._status = next(each for each in leds.status()["chains"] if each["name"] == self.chain)
+        _require_visible(self._status)
+        self.others_on = self._status["vfd"] if others_on is None else others_on
+        self._needs_low_duty = self._status["vfd"] or self.others_on
+        self._level = self._plain_level = level
+        if self._needs_low_duty:
+            self._plain_level = min(level, _low_level(self._status["curve"]))
+        self._multiplexed = {
+            entry["name"]: entry
+            for entry in leds.names()
+            if entry.get("multiplexed") and entry.get("chain") == self.chain
+        }
+        self._shown: str | None = None
+
+    @property
+    def can_light_plain_outputs(self) -> bool:
+        return not self._needs_low_duty or self._status["dimming_bits"] >= _LEAST_DEPTH_BITS
+
+    def lamps(self, outputs: str | None, with_displays: bool) -> list[Lamp]:
+        """The plain outputs, and then the lamps of multiplexed displays."""
+        lamps = self._leds.get(f"{self.chain}:{outputs}" if outputs else self.chain)
+        displays = self._multiplexed if with_displays and not outputs else {}
+        if lamps and not self.can_light_plain_outputs:
+            if not displays:
+                raise Unavailable(
+                    f"{self.chain} dims with {self._status['dimming_bits']} bits, too few to keep "
+                    "a grid at a safe duty. Raise clock_hz or lower refresh_hz, and reload."
+                )
+            lamps = []
+        lamps += [lamp for name in displays for lamp in self._leds.get(name)]
+        if not lamps:
+            raise NoSuchTarget(
+                f"{self.chain} has nothing to walk: those outputs are unused or in a multiplexed "
+                "display. Take them out of that in the configuration, and reload."
+            )
+        return lamps
+
+    def __enter__(self) -> Self:
+        lit = self.others_on and self.can_light_plain_outputs
+        for name in self._multiplexed:
+            self._leds.set(name, 0, **_BACKGROUND)
+        self._leds.set(self.chain, self._plain_level if lit else 0, **_BACKGROUND)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        # Leaving the bus would do, but this returns only once the picture is back.
+        with suppress(ledchain.Error):
+            for target in (self.chain, *self._multiplexed):
+                self._leds.release(target, priority=_TOP_PRIORITY, held=True)
+
+    def show(self, lamp: Lamp) -> None:
+        if self._shown:
+            self._leds.release(self._shown, priority=_TOP_PRIORITY, held=True, label=_STEP["label"])
+        if lamp.get("display") in self._multiplexed:
+            self._shown = lamp["display"]
+            self._leds.image(self._shown, self._alone(lamp), level=self._level, **_STEP)
+            return
+        self._shown = f"{self.chain}:{lamp['output']}"
+        if self.others_on:
+            self._leds.blink(self._shown, period_ms=_BLINK_MS, level=self._plain_level, **_STEP)
+        else:
+            self._leds.set(self._shown, self._plain_level, **_STEP)
+
+    def _alone(self, lamp: Lamp) -> bytearray:
+        """A display's picture with only this lamp lit."""
+        display = self._multiplexed[lamp["display"]]
+        if "segment" in lamp:
+            names = SEGMENTS[display["type"]] + MARKS
+            picture = bytearray(display["width"] * len(names))
+            picture[lamp["digit"] * len(names) + names.index(lamp["segment"])] = 255
+        else:
+            picture = bytearray(display["width"] * display["height"])
+            picture[lamp["y"] * display["width"] + lamp["x"]] = 255
+        return picture
+
+
+def describe(lamp: Lamp) -> str:
+    """Like "panel:21  chip 1 OUT5  pump"."""
+    role = lamp.get("led", "")
+    if "segment" in lamp:
+        role = f"{lamp['display']}, digit {lamp['digit']}, segment {lamp['segment']}"
+    elif "display" in lamp:
+        role = f"{lamp['display']}, x {lamp['x']}, y {lamp['y']}"
+    return f"{lamp['chain']}:{lamp['output']}  chip {lamp['chip']} {lamp['pin']}  {role}".rstrip()
+
+
+def _low_level(curve: str) -> float:
+    return max(byte for byte in range(256) if duty_of(byte / 255, curve) <= _LOW_DUTY) / 255
+
+
+def _require_visible(status: ChainStatus) -> None:
+    name = status["name"]
+    if status["state"] != "running":
+        raise Unavailable(f"{name} is {status['state']}. {status['message']}")
+    if status["blanked"]:
+        raise Unavailable(f"{name} is blanked, so nothing would light. Run: ledctl unblank {name}")
+    if not status["brightness"]:
+        raise Unavailable(f"{name} has no brightness. Run: ledctl brightness {name} 100%")

@@ -1,0 +1,113 @@
+"""Find out why nothing lights."""
+
+import sys
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+import click
+
+import ledchain
+from ledchain.names import bus_address
+from ledchain.reports import ChainStatus, Status
+from ledchaind.config.model import Config
+from ledchaind.service.config_files import DEFAULT_PATH, load_config
+from ledctl import exits
+from ledctl.output import print_json, say
+from ledctl.params import json_option
+from ledctl.service import chosen_bus, connect
+from ledctl.setup.doctor import devices, machine, running
+from ledctl.setup.doctor.diagnosis import Diagnosis
+from ledctl.setup.doctor.permissions import READ, User, may
+from ledctl.setup.verdicts import counted, print_verdicts
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path, readable=False), required=False)
+@json_option
+def doctor(file: Path | None, as_json: bool) -> None:
+    """Check this machine, the service and each chain, and say how to mend what is wrong.
+
+    FILE is the daemon's configuration: on the system bus, /etc/ledchain/ledchain.toml by default.
+    With readback, each chain's length and its fastest clean clock are measured. Nothing is changed.
+    The exit status is 1 if there is a problem.
+    """
+    found = list(_examine(connect(), file, bus_address(chosen_bus()) == bus_address("system")))
+    severities = [each.severity for each in found]
+    if as_json:
+        entries = (
+            {k: v for k, v in each._asdict().items() if v not in (None, "")} for each in found
+        )
+        print_json({"findings": list(entries)})
+    else:
+        for chain, group in groupby(found, key=lambda each: each.chain):
+            say(f"Chain {chain}" if chain else "This machine")
+            rows = [(each.severity, each.check, f"{each.message} {each.remedy}") for each in group]
+            print_verdicts([(verdict, topic, text.strip()) for verdict, topic, text in rows], "  ")
+            say()
+        problems, warnings = severities.count("problem"), severities.count("warning")
+        say(f"{counted(problems, 'problem')}, {counted(warnings, 'warning')}.".capitalize())
+    if "problem" in severities:
+        sys.exit(exits.FAILED)
+
+
+def _examine(leds: "ledchain.Client", file: Path | None, is_system: bool) -> Iterator[Diagnosis]:
+    status, service = _service(leds, is_system)
+    chains = {chain["name"]: chain for chain in status["chains"]} if status else {}
+    user = (User.named(devices.SERVICE_USER) if is_system else None) or User.running()
+    file = file or (DEFAULT_PATH if is_system else None)
+    config, configuration = _configuration(file, user, chains if status else None)
+    yield configuration
+    yield service
+    if is_system:
+        yield from machine.unit(is_answering=status is not None)
+        yield machine.membership(User.running())
+    yield machine.namesake()
+    for notice in status["notices"] if status else ():
+        yield Diagnosis("notice", "note", notice)
+    is_virtual = bool(status and status["virtual"])
+    for name in dict.fromkeys([*config.chains, *chains]):
+        found: list[Diagnosis] = []
+        if name in config.chains and not is_virtual:
+            is_running = name in chains and chains[name]["state"] == "running"
+            found += devices.examine(config.chains[name], user, is_running)
+        if name in chains:
+            found += running.examine(leds, chains[name])
+        yield from (each._replace(chain=name) for each in found)
+
+
+def _service(leds: "ledchain.Client", is_system: bool) -> tuple[Status | None, Diagnosis]:
+    try:
+        status = leds.status()
+    except (ledchain.NoDaemon, ledchain.AccessDenied) as error:
+        return None, Diagnosis("service", "problem", str(error))
+    message = f"ledchaind {status['version']} answers on the {'system ' * is_system}bus."
+    if status["virtual"]:
+        message += " Its chips are virtual, so no device is checked."
+        return status, Diagnosis("service", "note", message)
+    return status, Diagnosis("service", "ok", message)
+
+
+def _configuration(
+    file: Path | None, user: User, loaded: dict[str, ChainStatus] | None
+) -> tuple[Config, Diagnosis]:
+    check = "configuration"
+    if file is None:
+        message = "On this bus, the daemon's file is not known."
+        return Config(), Diagnosis(check, "unchecked", message, "Run: ledctl doctor FILE")
+    try:
+        config = load_config(file)
+    except ledchain.InvalidConfig as error:
+        return Config(), Diagnosis(check, "problem", str(error))
+    for path in (file, *sorted(file.parent.glob("conf.d/[!.]*.toml"))):
+        if path.exists() and not may(user, READ, path):
+            message = f"The user {user.name} may not read {path}."
+            remedy = f"Run `sudo chmod a+r {path}`, and let everyone into its folders."
+            return config, Diagnosis(check, "problem", message, remedy)
+    if loaded is not None and (stale := running.stale_chains(config, loaded)):
+        message = f"{file} differs from what the daemon runs, in {', '.join(stale)}."
+        return config, Diagnosis(check, "warning", message, "Run: sudo ledchainctl reload")
+    if not config.chains:
+        remedy = "Run: sudo ledchainctl init"
+        return config, Diagnosis(check, "warning", f"{file} has no chain.", remedy)
+    return config, Diagnosis(check, "ok", f"{file} is valid. `ledctl check` judges its design.")

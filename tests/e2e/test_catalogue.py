@@ -1,0 +1,58 @@
+"""Each chip of the catalogue, and one of the user's own, on the virtual chips."""
+
+import pytest
+
+from ledchain.sandbox import Sandbox
+from ledchaind.chips.catalogue import CATALOGUE
+
+WIDTHS = {
+    5: "own",
+    8: "A6275 A6277 A6278 TLC5916 TLC5917 STP08DP05 74HC595 TPIC6B595 TPIC6C596",
+    10: "A6809 A6810",
+    12: "A6811 MAX6920",
+    16: "A6276 A6279 TB62706 TLC5926 TLC5927 MBI5026 MBI5027 STP16CP05 STP16DP05",
+    20: "A6812 UCN5812 HV5812 MAX6921",
+    32: "A6818 MAX6934",
+}
+DETECTING = "A6278 A6279 TLC5916 TLC5917 TLC5926 TLC5927 MBI5027 STP08DP05 STP16DP05"
+RULES = ("too_fast", "short_enables", "short_detections", "gain_writes")
+CONFIG = """
+[chip.own]
+outputs = 5
+[chain.{name}]
+chips = "3 x {name}"
+spi = "/dev/spidev0.0"
+clock_hz = {clock_hz}
+latch = "GPIO25"
+enable = "GPIO24"
+readback = true
+scan.every = "never"
+"""
+
+
+@pytest.fixture(scope="module")
+def sandbox():
+    with Sandbox("") as shared:
+        yield shared
+        assert "Traceback" not in shared.log
+
+
+@pytest.mark.parametrize("name", [*CATALOGUE, "own"])
+def test_three_chips_light_and_are_scanned_at_their_fastest_clock(sandbox, name):
+    (width,) = (width for width, names in WIDTHS.items() if name in names.split())
+    clock_hz = CATALOGUE[name].max_clock_hz if name in CATALOGUE else 10_000_000
+    sandbox.config_path.write_text(CONFIG.format(name=name, clock_hz=clock_hz))
+    leds = sandbox.connect()
+    leds.reload()
+
+    lit = [0, width + 1, 3 * width - 1]
+    leds.frame(name, sum(1 << output for output in lit))
+    assert leds.virtual.outputs(name) == lit
+    assert leds.measure_link(name)["length"] == 3 * width
+
+    leds.virtual.open(f"{name}:{width + 2}")
+    found = [(fault["chip"], fault["output"]) for fault in leds.scan(name)]
+    assert found == ([(1, width + 2)] if name in DETECTING.split() else [])
+    assert leds.virtual.outputs(name) == lit
+    counts = leds.virtual.counts(name)
+    assert [counts[rule] for rule in RULES] == [0, 0, 0, 0]
