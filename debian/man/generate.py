@@ -18,6 +18,7 @@ import ledchain
 from ledchain_bridges import led
 from ledchain_bridges.exporter import main as exporter
 from ledchain_bridges.mqtt import main as mqtt
+from ledchaind.main import make_parser
 from ledctl.main import cli as ledctl
 
 HERE = Path(__file__).parent
@@ -92,8 +93,18 @@ def command_page(command: click.Command, section: int, more: list[str]) -> tuple
     return page(name, section, summary, body + more)
 
 
+def daemon_page(more: list[str]) -> tuple[str, str]:
+    parser = make_parser()
+    body = [".SH SYNOPSIS", f"{bold(parser.prog)} [OPTIONS]", ".SH OPTIONS"]
+    for action in parser._actions:  # argparse has no public way to list them
+        tag = f"{', '.join(action.option_strings)} {action.metavar or ''}".strip()
+        body += [".TP", bold(tag), escaped((action.help or "") % vars(action))]
+    return page(parser.prog, 8, parser.description or "", body + more)
+
+
 def pages() -> Iterator[tuple[str, str]]:
     yield command_page(ledctl, 1, from_markdown((HERE / "ledctl.md").read_text("utf-8"), 2))
+    yield daemon_page(from_markdown((HERE / "ledchaind.md").read_text("utf-8"), 2))
     configuration = from_markdown((DOCS / "configuration.md").read_text("utf-8"), 2)
     yield page("ledchain.toml", 5, "Configure ledchaind", [".SH DESCRIPTION", *configuration])
     integrations = (DOCS / "integrations.md").read_text("utf-8")

@@ -26,8 +26,8 @@ GUEST_PACKAGES = (
     "systemd systemd-sysv udev dbus polkitd kmod procps gpiod "
     "python3 python3-gi python3-pytest python3-spidev python3-libgpiod"
 )
-# The package only suggests these, and the guest has no network.
-BRIDGE_PACKAGES = ["python3-paho-mqtt", "python3-prometheus-client"]
+# The guest has no network, so what the bridges' checks need goes in beforehand.
+BRIDGE_PACKAGES = ["python3-paho-mqtt, python3-prometheus-client, mosquitto, mosquitto-clients"]
 SUITES = ["bookworm", "trixie"]
 # Debian's name for the architecture, the package with its QEMU, QEMU's machine, the console.
 ARCH, QEMU_PACKAGE, MACHINE, CONSOLE = {
@@ -132,6 +132,7 @@ def make_disk(suite: str, needs: list[str]) -> Path:
     (root / "etc/modules-load.d/rig.conf").write_text("spidev\nledboard\nvirtio_console\n")
     (root / "etc/fstab").write_text("/dev/vda / ext4 defaults 0 0\n")
     sh("chroot", root, "systemctl", "enable", "rig-agent.service")
+    sh("chroot", root, "systemctl", "mask", "mosquitto.service")  # a check starts its own
     disk = RUN / "disk.img"
     disk.unlink(missing_ok=True)
     sh("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "3G")
@@ -213,6 +214,7 @@ def up(suite: str, package: Path | None, extras: list[str], free: bool) -> int:
 
 def run_pytest(folder: Path, arguments: list[str]) -> int:
     pytest = f"python3 -m pytest -q --tb=short {shlex.join(arguments)}"
+    push(HERE.parents[1] / "debian/tests")  # the autopkgtest, for a check to run
     return run(f"cd {push(folder.resolve())} && {pytest}")
 
 

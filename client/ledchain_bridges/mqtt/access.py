@@ -59,8 +59,9 @@ def _split(url: str) -> tuple[str, str, int]:
     try:
         parts = urlsplit(url)
         host = (parts.hostname or "").encode("idna").decode()
+        usual_port = _PORTS[parts.scheme]
         if host and parts.port != 0 and parts.path in ("", "/") and url.isprintable():
-            return parts.scheme, host, parts.port or _PORTS[parts.scheme]
+            return parts.scheme, host, parts.port or usual_port
     except (KeyError, ValueError):
         pass
     raise InvalidArgument(

@@ -1,0 +1,131 @@
+"""The package's life: installing, upgrading, removing and purging; and who gets the devices."""
+
+import subprocess
+from pathlib import Path
+
+import board
+import product
+import pytest
+from product import chain_table, eventually, ledctl, sh, start
+
+PANEL = chain_table(["A6276"]) + '[led]\nbusy = "panel:3"\n'
+DEVICES = ("/dev/spidev0.0", "/dev/gpiochip0", "/sys/class/pwm/pwmchip0/export")
+PI_RULES = Path("/run/udev/rules.d/99-com.rules")
+
+
+def install():
+    newest = max(Path("/root").glob("ledchain_*.deb"), key=lambda path: path.stat().st_mtime)
+    sh(f"dpkg --install {newest}")
+
+
+def writable_by(user):
+    def may_open(device):
+        command = ["runuser", "-u", user, "--", "sh", "-c", f": >{device}"]
+        return subprocess.run(command, capture_output=True).returncode == 0
+
+    return tuple(filter(may_open, DEVICES))
+
+
+def unit_state(unit, question="is-active"):
+    return sh(f"systemctl {question} {unit} || true").strip()
+
+
+@pytest.fixture
+def installed_again():
+    yield
+    sh("systemctl disable --now ledchain-exporter || true")
+    if not Path("/usr/bin/ledchaind").exists():
+        install()
+
+
+def test_an_upgrade_restarts_what_runs_and_the_picture_returns(installed_again):
+    chain = board.Chain(["A6276"])
+    start(PANEL)
+    ledctl("frame", "panel", "0x81")
+    sh("systemctl start ledchain-exporter ledchain-led@busy")
+    main_pids = "systemctl show --value -p MainPID ledchaind ledchain-exporter ledchain-led@busy"
+    before = set(sh(main_pids).split())
+    try:
+        install()
+        assert before.isdisjoint(sh(main_pids).split())
+        assert eventually(lambda: chain.lit() == {0, 3, 7}, 5)
+    finally:
+        sh("systemctl stop ledchain-led@busy")
+    assert product.CONFIG.read_text() == PANEL
+    assert (unit_state("ledchain-exporter"), unit_state("ledchain-mqtt")) == ("active", "inactive")
+
+
+def test_removing_goes_dark_and_keeps_the_configuration(installed_again):
+    chain = board.Chain(["A6276"])
+    start(PANEL)
+    sh("systemctl start ledchain-exporter ledchain-led@busy")
+    sh("dpkg --remove ledchain")
+    assert chain.lit() == set()
+    assert "ledchain" not in sh("ps -e -o user:32=")
+    assert writable_by("ledchaind") == ()
+
+    install()
+    ledctl("set", "busy", "on")
+    assert chain.lit() == {3}
+
+
+def test_purging_leaves_nothing_and_a_fresh_install_runs(installed_again):
+    board.Chain(["A6276"])
+    start(PANEL)
+    sh("systemctl enable ledchain-exporter; touch /var/lib/ledchain/history")
+    sh("dpkg --purge ledchain")
+    assert sh("find /etc /run/ /usr /var/lib -xdev -name '*ledchain*' -o -name 'ledctl*'") == ""
+
+    install()
+    assert unit_state("ledchaind", "is-enabled") == "enabled"
+    assert '"chains": []' in ledctl("status", "--json")
+    for bridge in ("ledchain-exporter", "ledchain-mqtt"):
+        assert (unit_state(bridge), unit_state(bridge, "is-enabled")) == ("inactive", "disabled")
+    assert writable_by("ledchaind") == DEVICES
+
+
+def test_the_autopkgtest_passes():
+    start(PANEL)
+    assert "access denied" in sh("/root/tests/virtual-chips && /root/tests/service")
+
+
+def test_only_the_service_gets_the_devices():
+    sh("id operator1 || useradd -G ledchain operator1")
+    assert writable_by("ledchaind") == DEVICES
+    for user in ("operator1", "ledchain-led", "ledchain-mqtt", "ledchain-exporter"):
+        assert writable_by(user) == ()
+    assert "ledchain" not in sh("id -Gn ledchaind").split()
+
+
+def test_groups_like_those_of_raspberry_pi_os_keep_their_devices():
+    sh("groupadd -f spi; groupadd -f gpio; id pi || useradd -G spi,gpio pi")
+    PI_RULES.parent.mkdir(exist_ok=True)
+    PI_RULES.write_text(
+        'SUBSYSTEM=="spidev", GROUP="spi", MODE="0660"\n'
+        'SUBSYSTEM=="gpio", GROUP="gpio", MODE="0660"\n'
+        'SUBSYSTEM=="pwm", PROGRAM="/bin/chgrp -R gpio /sys%p"\n'
+        'SUBSYSTEM=="pwm", PROGRAM="/bin/chmod -R g=u /sys%p"\n'
+    )
+    try:
+        sh("udevadm control --reload; udevadm trigger -c add -s spidev -s gpio -s pwm")
+        sh("udevadm settle")
+        assert writable_by("pi") == writable_by("ledchaind") == DEVICES
+    finally:
+        PI_RULES.unlink()
+        sh("udevadm control --reload")
+
+
+def test_a_restart_of_the_bus_leaves_the_picture_up():
+    chain = board.Chain(["A6276"])
+    start(PANEL)
+    ledctl("set", "busy", "on")
+    chain.forget()
+    sh("systemctl restart dbus.service")
+    assert eventually(lambda: "running" in ledctl("status", status=None), 10)
+    assert [set(span.lit) for span in chain.spans()] == [{3}]
+
+
+def test_a_bad_configuration_is_not_retried():
+    product.CONFIG.write_text(PANEL.replace("latch", "lacth"))
+    assert "lacth" in sh("systemctl start ledchaind || journalctl -u ledchaind -n 10 --no-pager")
+    assert unit_state("ledchaind") == "failed"
