@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from ledchain.errors import InvalidArgument
+from ledchaind import bitsets
 from ledchaind.bus import options as kinds
 from ledchaind.bus.options import OWNER, PAINT, Options, style_of, takes
 from ledchaind.scene.layer import TOP_PRIORITY, Caller
@@ -116,7 +117,11 @@ class Chain:
         return tasks.then(measured, lambda link: {"length": link[0], "fastest-clock-hz": link[1]})
 
     def GetLevels(self, options: Options) -> bytes:
-        return self._chain.levels()[: self.Outputs]
+        layout, levels, outputs = self._chain.layout, self._chain.levels(), self.Outputs
+        if not layout.rows or not any(levels):
+            return levels[:outputs]
+        rows = [levels[start : start + outputs] for start in range(0, len(levels), outputs)]
+        return bytes(map(max, bitsets.to_bytes(layout.selects, outputs), *rows))
 
 
 def _empty(done: Future[Any]) -> Future[Report]:

@@ -92,7 +92,8 @@
     - `outputs`, `chips` (as), `chip-outputs` (ax), `vfd` (b), `bus`, `clock-hz`, `readback` (b).
     - `brightness` (d), `blanked` (b), `half-current` (b), `curve`, `layers`.
     - `refresh-hz` (d), `rows` (0 unless it multiplexes), `dimming-bits`, `realtime` (b).
-    - `frames-shown`, `frames-dropped`, `frames-late`.
+    - `frames-shown` (new pictures), `frames-dropped` (overtaken by a newer one), `frames-late`
+      (timed pictures over 1 ms late, and refreshes that fell 0.25 ms behind).
     - `faults` (their number), `tested`; once there has been a scan, `last-scan-usec` (since 1970)
       and `scan-duration-usec`; once one is proved, `single-clock` (the way).
     - `power-scale` (d: below 1 while dimmed to fit a limit); where known, `current-ma` (d).
@@ -224,7 +225,10 @@
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
-    <!-- A byte for each output, as it shows now: with brightness and blanking. -->
+    <!--
+    A byte for each output, as it shows now: with brightness and blanking. A multiplexed output has
+    its highest level in any row.
+    -->
     <method name="GetLevels">
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="levels" type="ay" direction="out"/>

@@ -105,6 +105,8 @@ class Layout:
             if display.type in SEGMENTS:
                 names = SEGMENTS[display.type] + MARKS
                 where |= {"digit": index // len(names), "segment": names[index % len(names)]}
+            elif display.type == "bar":
+                where["x"] = index
             else:
                 where |= {"x": index % display.width, "y": index // display.width}
         return where

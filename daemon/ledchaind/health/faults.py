@@ -40,8 +40,10 @@ class Fault:
         name = at.get("led", "an LED")
         if "segment" in at:
             name = f"segment {at['segment']} of digit {at['digit']} of {at['display']}"
-        elif "x" in at:
+        elif "y" in at:
             name = f"pixel {at['x']},{at['y']} of {at['display']}"
+        elif "x" in at:
+            name = f"LED {at['x']} of {at['display']}"
         return f"{name} (output {at['output']}, chip {at['chip']} {at['pin']}) is {self.kind}"
 
 

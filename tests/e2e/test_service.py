@@ -1,0 +1,263 @@
+"""Start, stop, crash, hang, lost devices and reloads."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from ledchain import InvalidConfig, NoDaemon, NoSuchTarget, Unavailable
+from ledchain.events import Added, LayerEnded, Removed
+from ledchain.sandbox import Sandbox
+from panels import (
+    SECOND_BUS,
+    WIRINGS,
+    chain,
+    digits,
+    forget,
+    is_gone,
+    lit,
+    next_event,
+    pictures,
+    players,
+    scanned,
+    status,
+    table,
+    tube,
+)
+from support import eventually
+
+PANEL = chain("A6276")
+OTHER = chain("A6276", name="other", **SECOND_BUS)
+
+
+class Recorded:
+    """A daemon whose virtual outputs can still be read when it is gone."""
+
+    def __init__(self, sandbox):
+        self.record = sandbox.directory / "record"
+        self.command = [sys.executable, "-m", "ledchaind", "--virtual", "--record", self.record]
+        self.command += ["--runtime-dir", sandbox.runtime_dir, "--bus", sandbox.address]
+        self.process = subprocess.Popen([*self.command, "--config", sandbox.config_path])
+        self.leds = sandbox.connect()
+        eventually(self._serves)
+
+    def _serves(self):
+        with suppress(NoDaemon):
+            return self.leds.version()
+
+    def shown(self):
+        return [int(line.split()[2], 16) for line in self.record.read_text().splitlines()]
+
+    def stop_post(self):
+        subprocess.run([*self.command, "--blank"], check=True)
+
+
+@pytest.fixture
+def recorded():
+    started = []
+
+    def start(config):
+        sandbox = Sandbox(config)
+        sandbox.start_bus()
+        started.append((sandbox, daemon := Recorded(sandbox)))
+        return daemon
+
+    yield start
+    for sandbox, daemon in started:
+        daemon.process.kill()
+        daemon.process.wait()
+        sandbox.close()
+
+
+def test_power_up_noise_is_never_shown(start):
+    leds = start(chain("4 x A6276") + '[led]\nup = { at = "panel:2", start = "on" }').connect()
+    assert pictures(leds) == [set(), {2}]
+
+
+@pytest.mark.parametrize("wiring", WIRINGS)
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGKILL])
+def test_however_the_service_ends_its_player_leaves_the_chain_dark(recorded, wiring, number):
+    daemon = recorded(chain("A6276", **WIRINGS[wiring]))
+    daemon.leds.frame("panel", 0x81)
+    [player] = players(daemon.process.pid)
+    daemon.process.send_signal(number)
+    assert daemon.process.wait() == (-number if number == signal.SIGKILL else 0)
+    eventually(lambda: is_gone(player))
+    assert daemon.shown()[-2:] == [0x81, 0]
+
+
+@pytest.mark.parametrize(("on_stop", "left"), [("off", 0), ("keep", 0x81)])
+def test_the_stop_post_step_acts_after_a_kill_of_everything(recorded, on_stop, left):
+    daemon = recorded(chain("A6276", enable=None, on_stop=on_stop))
+    daemon.leds.frame("panel", 0x81)
+    processes = [daemon.process.pid, *players(daemon.process.pid)]
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        for pid in processes:
+            os.kill(pid, number)
+    daemon.process.wait()
+    before = daemon.shown()
+    daemon.stop_post()
+    assert (before[-1], daemon.shown()[-1]) == (0x81, left)
+    assert len(daemon.shown()) > len(before)
+
+
+def test_a_kept_picture_stays_up_and_stop_post_leaves_it_alone(recorded):
+    daemon = recorded(chain("A6276", on_stop="keep"))
+    daemon.leds.frame("panel", 0x81)
+    daemon.process.terminate()
+    daemon.process.wait()
+    daemon.stop_post()
+    assert daemon.shown() == [0, 0x81]
+
+
+def test_a_crash_keeps_all_but_held_layers(start):
+    sandbox = start(chain("2 x A6277", half_current="GPIO5") + digits(digits=[8]))
+    leds = sandbox.connect()
+    leds.set("panel:0", "on", priority=3, label="mine")
+    leds.set("panel:1", "on", hold=True)
+    leds.set("panel:2", "on", duration_ms=1)
+    leds.blink("panel:3", duty=1, duration_ms=600_000)
+    leds.text("digits", "1")
+    leds.brightness("panel", "60%")
+    leds.half_current("panel")
+    before = leds.get("panel:0")
+    sandbox.kill()
+    sandbox.start()
+    assert (lit(leds), leds.get("panel:0")) == ({0, 3, 9, 10}, before)
+    assert (status(leds)["brightness"], status(leds)["half_current"]) == (0.6, True)
+
+
+@pytest.mark.parametrize("content", ["{", "[]", '{"version": 1, "shape": 3, "layers": [1, {}]}'])
+def test_damaged_saved_layers_do_not_stop_the_service(start, content):
+    sandbox = start(PANEL)
+    sandbox.kill()
+    (sandbox.runtime_dir / "chain-panel.json").write_text(content)
+    sandbox.start()
+    leds = sandbox.connect()
+    leds.set("panel:0", "on")
+    assert lit(leds) == {0}
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
+def test_a_dead_or_frozen_player_is_replaced_without_disturbing_other_buses(start, number):
+    sandbox = start(tube() + OTHER)
+    leds = sandbox.connect()
+    leds.text("digits", "8")
+    leds.set("other:3", "on")
+    picture, (victim, bystander) = lit(leds), players(sandbox.process.pid)
+    forget(leds, "other")
+    os.kill(victim, number)
+    eventually(lambda: is_gone(victim) and status(leds)["state"] == "running")
+    eventually(lambda: lit(leds) == picture)
+    assert bystander in players(sandbox.process.pid)
+    assert pictures(leds, "other") == [{3}]
+
+
+def test_systemd_is_told_of_readiness_health_and_life(start):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(address := f"\0ledchain-test-{os.getpid()}")
+        systemd.settimeout(20)
+        sandbox = start(scanned("A6279"), NOTIFY_SOCKET="@" + address[1:], WATCHDOG_USEC="500000")
+        # The sandbox's bus reports to the same socket.
+        eventually(lambda: systemd.recv(999) == b"STATUS=Chains: 1 running")
+        assert [systemd.recv(999) for _ in range(3)] == [b"WATCHDOG=1", b"READY=1", b"WATCHDOG=1"]
+        sandbox.connect().virtual.open("panel:0")
+        sandbox.connect().scan("panel")
+        eventually(lambda: systemd.recv(999) == b"STATUS=Chains: 1 running, 1 with faults")
+
+
+@pytest.mark.parametrize("wiring", ["gpio-latch", "all-gpio"])
+def test_a_chain_waits_for_its_device_and_takes_requests_meanwhile(start, wiring):
+    leds = start(chain("A6276", **WIRINGS[wiring])).connect()
+    leds.set("panel:0", "on")
+    leds.virtual.unplug("panel")
+    eventually(lambda: status(leds)["state"] == "waiting")
+    leds.set("panel:4", "on")
+    assert lit(leds) == set()
+    leds.virtual.mend("panel")
+    eventually(lambda: lit(leds) == {0, 4})
+
+
+def test_an_error_in_mid_frame_shows_no_garbage_and_fails_only_that_chain(start):
+    sandbox = start(chain("2 x A6276") + OTHER)
+    leds = sandbox.connect()
+    leds.frame("panel", 0xF0F0_0001)
+    forget(leds)
+    leds.virtual.unplug("panel", fail=True)
+    with pytest.raises(Unavailable, match="Input/output error"):
+        leds.set("panel:1", "on")
+    leds.set("other:0", "on")
+    assert (pictures(leds)[1:], lit(leds, "other")) == ([set()], {0})
+    leds.virtual.mend("panel")
+    eventually(lambda: 0 in lit(leds))
+    assert sandbox.log.count("Input/output error") == 1
+
+
+def test_a_reload_leaves_unchanged_chains_alone(start):
+    sandbox = start(PANEL)
+    leds = sandbox.connect()
+    leds.set("panel:0", "on")
+    leds.set("panel:2", "on", hold=True)
+    forget(leds)
+    with leds.events() as events:
+        sandbox.config_path.write_text(PANEL + OTHER + table("led", new="panel:1"))
+        assert leds.reload() == {"added": ["other"], "removed": [], "changed": ["panel"]}
+        assert next_event(events, Added) == Added("chain", "other")
+        painted = leds.set("other:0", "on")
+        leds.set("new", "on")
+        sandbox.config_path.write_text(PANEL)
+        sandbox.process.send_signal(signal.SIGHUP)
+        assert next_event(events, LayerEnded) == LayerEnded(painted["id"], "reloaded")
+        assert next_event(events, Removed) == Removed("chain", "other")
+    assert pictures(leds) == [{0, 2}, {0, 1, 2}]
+    eventually(lambda: len(players(sandbox.process.pid)) == 1)
+    with pytest.raises(NoSuchTarget):
+        leds.set("new", "on")
+
+
+def test_a_bad_file_changes_nothing(start):
+    sandbox = start(PANEL)
+    leds = sandbox.connect()
+    leds.set("panel:0", "on")
+    sandbox.config_path.write_text(PANEL.replace("latch", "lacth") + OTHER)
+    with pytest.raises(InvalidConfig, match="lacth"):
+        leds.reload()
+    assert (len(leds.status()["chains"]), pictures(leds)) == (1, [set(), {0}])
+
+
+def test_a_changed_chain_keeps_what_still_has_a_place(start):
+    sandbox = start(chain("3 x A6276") + digits(digits=[16, 24]))
+    leds = sandbox.connect()
+    leds.set("panel:0,3,47", "on")
+    leds.text("digits", "1")
+    leds.blank("panel")
+    sandbox.config_path.write_text(chain("2 x A6276", unused=3, **SECOND_BUS) + digits(digits=[8]))
+    leds.reload()
+    assert lit(leds) == set()
+    leds.blank("panel", False)
+    assert lit(leds) == {0, 9, 10}
+
+
+def test_the_picture_outlasts_the_bus(start):
+    sandbox = start(PANEL)
+    leds = sandbox.connect()
+    leds.set("panel:0", "on")
+    leds.set("panel:1", "on", hold=True)
+    forget(leds)
+    sandbox.restart_bus()
+    eventually(lambda: "Back on the bus" in sandbox.log)
+    assert pictures(leds) == [{0, 1}, {0}]
+
+
+def test_a_second_daemon_leaves_the_first_its_name_and_pins(start):
+    sandbox = start(PANEL)
+    options = "--virtual", "--config", sandbox.config_path, "--bus", sandbox.address
+    second = subprocess.run(
+        [sys.executable, "-m", "ledchaind", *options], capture_output=True, text=True
+    )
+    assert (second.returncode, "Another ledchaind" in second.stderr) == (1, True)
+    assert status(sandbox.connect())["state"] == "running"

@@ -1,0 +1,95 @@
+"""Configurations for tests, and ways to look at what virtual chips have shown."""
+
+import json
+import os
+from pathlib import Path
+
+from ledchaind.bitsets import members
+from support import eventually
+
+USUAL_WIRING = {"spi": "/dev/spidev0.0", "latch": "GPIO25", "enable": "GPIO24"}
+WIRINGS = {
+    "gpio-latch": {},
+    "cs-latch": {"latch": "cs"},
+    "enable-tied-low": {"enable": None},
+    "pwm": {"enable": "pwm:0"},
+    "all-gpio": {"spi": None, "data": "GPIO5", "clock": "GPIO6"},
+}
+SECOND_BUS = {"spi": "/dev/spidev1.0", "latch": "GPIO22", "enable": "GPIO23"}
+SEGMENT_NAMES = [*"abcdefg", "dp"]
+TUBE_SEGMENTS, TUBE_GRIDS = [19, 17, 14, 13, 15, 18, 16, 11], [7, 8, 9, 6, 10, 5, 12, 4]
+BROKEN_RULES = ("too_fast", "short_enables", "short_detections", "gain_writes")
+
+
+def table(header, **keys):
+    """A key that is None is left out."""
+    lines = (f"{key} = {json.dumps(value)}\n" for key, value in keys.items() if value is not None)
+    return f"[{header}]\n" + "".join(lines)
+
+
+def chain(*chips, name="panel", **keys):
+    return table(f"chain.{name}", chips=chips, **USUAL_WIRING | keys)
+
+
+def scanned(*chips, scan=None, **keys):
+    """A chain with readback, scanned only on request."""
+    schedule = table(f"chain.{keys.get('name', 'panel')}.scan", **{"every": "never"} | (scan or {}))
+    return chain(*chips, **{"readback": True} | keys) + schedule
+
+
+def digits(segments=range(8), name="digits", on="panel", **keys):
+    wiring = table(f"display.{name}.segments", **dict(zip(SEGMENT_NAMES, segments, strict=False)))
+    return table(f"display.{name}", type="7-segment", chain=on, **keys) + wiring
+
+
+def tube(**keys):
+    return chain("A6812", **keys) + digits(TUBE_SEGMENTS, grids=TUBE_GRIDS)
+
+
+def lit(leds, name="panel"):
+    return set(leds.virtual.outputs(name))
+
+
+def forget(leds, name="panel"):
+    leds.virtual.history(name, clear=True)
+
+
+def pictures(leds, name="panel"):
+    """All that was visible since `forget`."""
+    return [set(members(span.picture)) for span in leds.virtual.history(name)]
+
+
+def watch(leds, count, name="panel"):
+    """At least that many spans from now on, without the first and last, which are cut."""
+    forget(leds, name)
+    return eventually(lambda: len(s := leds.virtual.history(name)) > count + 1 and s)[1:-1]
+
+
+def status(leds, name="panel"):
+    return next(each for each in leds.status()["chains"] if each["name"] == name)
+
+
+def broken_rules(leds, name="panel"):
+    counts = leds.virtual.counts(name)
+    return {rule: counts[rule] for rule in BROKEN_RULES if counts[rule]}
+
+
+def next_event(events, kind):
+    while not isinstance(event := events.next(20), kind):
+        assert event, f"no {kind.__name__} came"
+    return event
+
+
+def players(pid):
+    return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+
+def is_gone(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] == "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return True
+
+
+def descriptors(pid):
+    return len(os.listdir(f"/proc/{pid}/fd"))  # noqa: PTH208

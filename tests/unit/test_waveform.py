@@ -1,0 +1,137 @@
+"""For any chain and picture, the encoder and the virtual chips agree."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ledchaind import bitsets
+from ledchaind.chips.catalogue import CATALOGUE
+from ledchaind.waveform.encoder import Encoder
+from ledchaind.waveform.steps import DARKEN, SHOW
+from ledchaind.waveform.timing import plan_timing
+from panels import WIRINGS, chain, digits, table
+from workbench import Workbench, layout_of
+
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+chip_lists = st.lists(st.sampled_from(sorted(CATALOGUE)), min_size=1, max_size=5)
+wirings = st.sampled_from(list(WIRINGS.values()))
+
+
+def length(chips):
+    return sum(CATALOGUE[name].outputs for name in chips)
+
+
+def lit_times_ns(frame, outputs):
+    """What each output gets in one frame, read from the steps as their definitions say."""
+    totals = [0] * outputs
+    ends = [step.edge_ns for step in frame.steps[1:]] + [frame.period_ns + frame.steps[0].edge_ns]
+    for step, end_ns in zip(frame.steps, ends, strict=True):
+        lit_ns = step.pulse_ns or end_ns - step.edge_ns - step.gap_ns
+        assert lit_ns >= 0
+        assert step.edge_ns + step.gap_ns + lit_ns <= end_ns
+        if step.kind != DARKEN:
+            for output in bitsets.members(int.from_bytes(step.data)):
+                totals[output] += lit_ns
+    return totals
+
+
+@seeded
+@given(chip_lists, wirings, st.data())
+def test_nothing_shows_between_two_pictures(chips, wiring, data):
+    outputs = length(chips)
+    masks = st.integers(0, (1 << outputs) - 1)
+    inverted, first, second = data.draw(masks), data.draw(masks), data.draw(masks)
+    bench = Workbench(chain(*chips, inverted=bitsets.members(inverted), **wiring))
+    bench.show(bitsets.to_bytes(first, outputs))
+    bench.seen()
+    bench.show(bitsets.to_bytes(second, outputs))
+    assert bench.seen() == list(dict.fromkeys([first ^ inverted, second ^ inverted]))
+    assert not bench.chain.chips.test_mode
+
+
+@seeded
+@given(chip_lists, wirings, st.floats(0.001, 1), st.data())
+def test_a_dimmed_picture_lights_just_what_has_a_level(chips, wiring, brightness, data):
+    outputs = length(chips)
+    levels = data.draw(st.binary(min_size=outputs, max_size=outputs))
+    bench = Workbench(chain(*chips, **wiring))
+    bench.show(bytes(outputs))
+    bench.seen()
+    bench.show(levels, brightness)
+    seen = 0
+    for picture in bench.seen():
+        seen |= picture
+    assert seen == bitsets.nonzero(levels)
+    assert bench.chain.counts().get("short-enables", 0) == 0
+    assert not bench.chain.chips.test_mode
+
+
+@seeded
+@given(wirings, st.integers(5000, 400_000), st.floats(0.02, 1), st.binary(min_size=15, max_size=15))
+def test_time_lit_follows_the_level(wiring, shift_ns, brightness, levels):
+    layout = layout_of(chain("A6276", curve="linear", **wiring))
+    timing, levels = plan_timing(layout, shift_ns), b"\xfe" + levels
+    encoded = Encoder(layout, timing).encode(levels, brightness)
+    times_ns = lit_times_ns(encoded.frame, 16)
+    step = 1 / (2 ** (encoded.depth_bits or timing.depth_bits) - 1)
+    full_ns = max(timing.full_ns * brightness, timing.shortest_lit_ns)
+    for level, lit_ns in zip(levels, times_ns, strict=True):
+        assert bool(lit_ns) == bool(level)
+        assert lit_ns == pytest.approx(
+            full_ns * level / 255, abs=full_ns * (step + 0.002) + timing.shift_ns * (level > 8)
+        )
+    by_level = [lit_ns for _, lit_ns in sorted(zip(levels, times_ns, strict=True))]
+    assert by_level == sorted(by_level)
+
+
+@seeded
+@given(wirings, st.integers(5000, 100_000), st.floats(0.01, 1), st.binary(min_size=32, max_size=32))
+def test_rows_never_overlap_and_have_their_gap(wiring, shift_ns, brightness, segments):
+    config = chain("A6812", refresh_hz=100, **wiring) + digits(range(8), grids=[8, 9, 10, 11])
+    layout = layout_of(config)
+    levels = bytes(20) + b"".join(segments[n : n + 8] + bytes(12) for n in range(0, 32, 8))
+    frame = Encoder(layout, plan_timing(layout, shift_ns)).encode(levels, brightness).frame
+    grid_before, dark_from_ns = None, None
+    for turn in (0, frame.period_ns):
+        for step in frame.steps:
+            grid = 0 if step.kind == DARKEN else int.from_bytes(step.data) >> 8
+            assert grid.bit_count() <= 1
+            edge_ns = turn + step.edge_ns
+            if dark_from_ns is None and (step.kind != SHOW or not grid):
+                dark_from_ns = edge_ns
+            if grid:
+                if grid_before not in (None, grid):
+                    assert edge_ns + step.gap_ns - dark_from_ns >= 20_000
+                grid_before = grid
+                dark_from_ns = edge_ns + step.gap_ns + step.pulse_ns if step.pulse_ns else None
+    assert bool(frame.steps) == any(segments)
+
+
+def test_eight_bits_where_the_wiring_allows_and_fewer_where_not():
+    def depth(shift_ns, **keys):
+        return plan_timing(layout_of(chain("A6279", **keys)), shift_ns).depth_bits
+
+    assert depth(30_000) == depth(30_000, latch="cs") == depth(15_000, enable=None) == 8
+    assert depth(30_000, enable=None) == 7
+    assert 1 < depth(300_000) < 8
+    assert depth(3_000_000) == 1
+
+
+@pytest.mark.parametrize("wiring", WIRINGS)
+@pytest.mark.parametrize("level", [255, 200])
+def test_the_budget_holds_over_a_frame(wiring, level):
+    electrical = table("chain.panel.electrical", led_ma=20, budget_ma=100)
+    layout = layout_of(chain("2 x 74HC595", curve="linear", **WIRINGS[wiring]) + electrical)
+    encoded = Encoder(layout, plan_timing(layout, 20_000)).encode(bytes([level]) * 16)
+    frame = encoded.frame
+    lit = sum(lit_times_ns(frame, 16)) / frame.period_ns if frame.steps else 16 * frame.pwm_duty
+    assert 98 <= 20 * lit <= 100.001
+    assert encoded.current_ma == pytest.approx(20 * lit, rel=0.01)
+
+
+def test_a_picture_that_cannot_be_dimmed_to_fit_is_not_shown():
+    layout = layout_of(chain("74HC595") + table("chain.panel.electrical", led_ma=20, budget_ma=50))
+    encoder = Encoder(layout, plan_timing(layout, 4_000_000))
+    assert encoder.encode(b"\xff\xff" + bytes(6)).frame.still == b"\x03"
+    too_much = encoder.encode(b"\xff" * 8)
+    assert (too_much.frame.still, too_much.frame.steps, too_much.power_scale) == (b"\0", (), 0)
