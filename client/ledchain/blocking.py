@@ -10,19 +10,25 @@ from typing import Any
 
 from ledchain.api import Api
 from ledchain.caller import TIMEOUT_S, Caller
-from ledchain.waiting import Steps
+from ledchain.waiting import Reentered, Steps
 
 _LONGEST_POLL_MS = 2**31 - 1
 
 
 class _Lock:
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._taken = False
 
     async def __aenter__(self) -> None:
         self._lock.acquire()
+        if self._taken:
+            self._lock.release()
+            raise Reentered("This is in use by the code that the signal handler interrupted.")
+        self._taken = True
 
     async def __aexit__(self, *exception: object) -> None:
+        self._taken = False
         self._lock.release()
 
 

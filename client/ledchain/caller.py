@@ -13,7 +13,7 @@ from ledchain import errors, names
 from ledchain.connection import Connection
 from ledchain.units import quoted
 from ledchain.values import checked_text, from_variants, to_variants
-from ledchain.waiting import W
+from ledchain.waiting import Reentered, W
 
 TIMEOUT_S = 25.0
 
@@ -86,8 +86,11 @@ class Caller(Generic[W]):
 
     async def call(self, request: Request) -> Any:
         """The method's one result."""
-        async with self._lock:
-            reply = await self._exchange(request)
+        try:
+            async with self._lock:
+                reply = await self._exchange(request)
+        except Reentered:
+            return await self.call_aside(request)
         fields = reply.header.fields
         if reply.header.message_type is MessageType.error:
             text = str(reply.body[0]) if reply.body else ""

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from ledchain.caller import Caller, Request
 from ledchain.errors import Error, NoDaemon, NoSuchTarget
-from ledchain.events import DaemonStarted, LayerEnded
+from ledchain.events import DaemonStarted, Event, LayerEnded
 from ledchain.listening import Listener
 from ledchain.painting import Painter
 from ledchain.reports import Painted
@@ -61,15 +61,20 @@ class Holder(Painter[W]):
         return painted
 
     async def _keep(self) -> None:
-        async for event in self._listener:
-            async with self._lock:
-                for key, (layer_id, request) in list(self._lasting.items()):
-                    if event == LayerEnded(layer_id, "released"):
-                        del self._lasting[key]
-                    elif event == DaemonStarted():
-                        # It may be gone again, or have come back without this target.
-                        with suppress(Error):
-                            self._lasting[key] = (await self._caller.call(request))["id"], request
+        # If a restarted bus refuses us, the program learns of it from its own next call.
+        with suppress(Error):
+            async for event in self._listener:
+                async with self._lock:
+                    await self._follow(event)
+
+    async def _follow(self, event: Event) -> None:
+        for key, (layer_id, request) in list(self._lasting.items()):
+            if event == LayerEnded(layer_id, "released"):
+                del self._lasting[key]
+            elif event == DaemonStarted():
+                # It may be gone again, or have come back without this target.
+                with suppress(Error):
+                    self._lasting[key] = (await self._caller.call(request))["id"], request
 
 
 def _ends_by_itself(request: Request) -> bool:

@@ -86,14 +86,13 @@ class Listener(Resource[W]):
         self._in_use = True
         try:
             while not self._pending and not self._closed:
-                await self._open()
-                await self._listen(deadline_s)
+                await (self._listen(deadline_s) if self._opened else self._open())
         except TimeoutError:
             return None
         finally:
             self._in_use = False
             if self._closed:
-                self._drop()
+                await self._close()
         return None if self._closed else self._pending.popleft()
 
     async def _listen(self, deadline_s: float | None) -> None:
@@ -139,7 +138,7 @@ class Listener(Resource[W]):
         self.running = running
         self._pending.append(events.DaemonStarted() if running else events.DaemonStopped())
         if running and self._rule == _DAEMON_SIGNALS:
-            with suppress(NoDaemon):
+            with suppress(Error):  # It may be gone again already.
                 objects = await self._caller.call(Request("ObjectManager.GetManagedObjects"))
                 self._names_by_path = {}
                 for path, interfaces in objects.items():

@@ -33,6 +33,10 @@ R = TypeVar("R")
 Steps = Coroutine[Any, Any, R]
 
 
+class Reentered(RuntimeError):
+    """A signal handler wants a lock that the code which it interrupted holds."""
+
+
 class Waiter(Protocol):
     def run(self, steps: Steps[Any]) -> Any:
         """What the caller of an operation gets: the result, or something to await."""
