@@ -1,5 +1,6 @@
 """The table of verbs, and the one place where errors become messages and exit statuses."""
 
+import gc
 import io
 import os
 import signal
@@ -140,8 +141,9 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     try:
         status = _run()
-    except (KeyboardInterrupt, click.Abort):
+    except KeyboardInterrupt:
         exits.die_by(signal.SIGINT)
+    gc.freeze()  # Spares the last collection, which is a tenth of a quick verb's time.
     sys.exit(status)
 
 
@@ -150,6 +152,8 @@ def _run() -> int:
     try:
         status = cli.main(prog_name=name, standalone_mode=False)
         return status if isinstance(status, int) else exits.DONE
+    except click.Abort:
+        raise KeyboardInterrupt from None
     except ledchain.Error as error:
         complain(str(error))
         return exits.status_for(error)

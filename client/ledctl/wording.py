@@ -13,7 +13,8 @@ def level(share: float) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{share * 100:.3g}%"
+    """Whole, except where that would look like off or fully on."""
+    return f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
 
 
 def counted(count: int, noun: str) -> str:

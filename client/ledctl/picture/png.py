@@ -1,4 +1,4 @@
-"""A drawing as a PNG file, with Pillow's built-in font."""
+"""A drawing as a PNG file."""
 
 import io
 import re
@@ -65,14 +65,18 @@ def _draw(drawing: Drawing, shapes: Iterable[Shape], scale: int) -> Image.Image:
 
 
 def _write(image: Image.Image, label: Label, scale: int) -> None:
-    # The built-in font is not monospace, so each word is placed where a monospace one would start.
+    if font := _monospace_font(FONT_SIZE_PX * scale):
+        origin = label.x * scale, label.y * scale
+        ImageDraw.Draw(image).text(origin, label.text, label.colour, font, anchor="ls")
+        return
+    # Pillow's own font is proportional, so each phrase starts where a monospace one would.
     text = "".join(map(_nearest_ascii, label.text))
-    for word in re.finditer(r"\S+", text):
-        mask, baseline = _word_mask(word[0], scale)
-        room = round(len(word[0]) * CHARACTER_WIDTH_PX * scale)
+    for phrase in re.finditer(r"\S+( \S+)*", text):
+        mask, baseline = _phrase_mask(phrase[0], scale)
+        room = round(len(phrase[0]) * CHARACTER_WIDTH_PX * scale)
         if mask.width > room:
             mask = mask.resize((room, mask.height), Image.Resampling.LANCZOS)
-        left = (label.x + word.start() * CHARACTER_WIDTH_PX) * scale
+        left = (label.x + phrase.start() * CHARACTER_WIDTH_PX) * scale
         image.paste(label.colour, (round(left), round(label.y * scale) - baseline), mask)
 
 
@@ -81,23 +85,31 @@ def _nearest_ascii(character: str) -> str:
     return base if base.isascii() else "?"
 
 
-def _word_mask(word: str, scale: int) -> tuple[Image.Image, int]:
-    """The word in white on black, and the row of its baseline."""
-    font = _font(FONT_SIZE_PX * scale)
+def _phrase_mask(phrase: str, scale: int) -> tuple[Image.Image, int]:
+    """The phrase in white on black, and the row of its baseline."""
+    font = _built_in_font(FONT_SIZE_PX * scale)
     if isinstance(font, ImageFont.FreeTypeFont):
         baseline = FONT_SIZE_PX * scale
-        mask = Image.new("L", (round(font.getlength(word)) + scale, 2 * baseline))
-        ImageDraw.Draw(mask).text((0, baseline), word, 255, font, anchor="ls")
+        mask = Image.new("L", (round(font.getlength(phrase)) + scale, 2 * baseline))
+        ImageDraw.Draw(mask).text((0, baseline), phrase, 255, font, anchor="ls")
         return mask, baseline
-    mask = Image.new("L", (round(font.getlength(word)), FONT_SIZE_PX))
-    ImageDraw.Draw(mask).text((0, 0), word, 255, font)
+    mask = Image.new("L", (round(font.getlength(phrase)), FONT_SIZE_PX))
+    ImageDraw.Draw(mask).text((0, 0), phrase, 255, font)
     enlarged = mask.resize((mask.width * scale, mask.height * scale), Image.Resampling.NEAREST)
     return enlarged, _BITMAP_FONT_BASELINE_PX * scale
 
 
 @cache
-def _font(size_px: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+def _built_in_font(size_px: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     try:
         return ImageFont.load_default(size_px)
     except TypeError:  # Before Pillow 10.1 there is only a small bitmap font.
         return ImageFont.load_default()
+
+
+@cache
+def _monospace_font(size_px: int) -> ImageFont.FreeTypeFont | None:
+    try:
+        return ImageFont.truetype("DejaVuSansMono.ttf", size_px)
+    except (OSError, ImportError):
+        return None

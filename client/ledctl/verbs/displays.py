@@ -35,9 +35,7 @@ def _tell_of_substitutes(display: str, painted: Painted) -> None:
 @_display_argument
 @click.argument("text")
 @_align_option
-@click.option(
-    "--step", "step_ms", type=params.DURATION_MS, help="Scroll a digit or column in this."
-)
+@click.option("--step", "step_ms", type=params.DURATION_MS, help="Time to scroll by one place.")
 @click.option("--pause", "pause_ms", type=params.DURATION_MS, help="Rest at each end. Default: 1s.")
 @params.count_option
 @params.level_option

@@ -10,7 +10,7 @@ _target_argument = click.argument("target", type=params.TARGET)
 _chain_argument = click.argument("chain", type=params.CHAIN)
 
 
-@click.group()
+@click.group(no_args_is_help=False)
 def virtual() -> None:
     """Break and inspect the chips of ledchaind --virtual."""
 

@@ -1,0 +1,95 @@
+"""watch, snapshot and demo."""
+
+import os
+import pty
+import signal
+import subprocess
+from contextlib import contextmanager
+from importlib.resources import files
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+
+from support import LEDCTL, environment, ledctl
+
+CONFIG = (files("ledctl.verbs") / "demo.toml").read_text()
+LEAVE_THE_SCREEN = "\x1b[?1049l"
+
+
+@contextmanager
+def on_a_terminal(sandbox, *words):
+    """Yields the process, and a function that reads what it draws up to some text."""
+    ours, theirs = pty.openpty()
+    variables = environment(sandbox, TERM="xterm-256color", COLUMNS="80", LINES="50")
+
+    def read_until(text):
+        drawn = b""
+        while text.encode() not in drawn:
+            drawn += os.read(ours, 65_536)
+        return drawn.decode(errors="replace")
+
+    with subprocess.Popen([*LEDCTL, *words], env=variables, stdout=theirs, stderr=theirs) as child:
+        os.close(theirs)
+        try:
+            yield child, read_until
+        finally:
+            child.kill()
+            os.close(ours)
+
+
+def test_watch_without_a_terminal_prints_one_plain_picture(start):
+    sandbox = start(CONFIG)
+    leds = sandbox.connect()
+    leds.bar("tank", "30%")
+    leds.virtual.open("tank:9")
+    leds.scan("panel")
+    assert ledctl(sandbox, "watch", "tank").splitlines() == [
+        "tank  bar of 10, 1 faulty",
+        "  [██ ██ ██ ·· ·· ·· ·· ·· ·· ××]",
+    ]
+    assert "● power" in ledctl(sandbox, "watch")
+    assert 'Did you mean "tank"' in ledctl(sandbox, "watch", "tnak", status=2)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_watch_follows_the_daemon_and_gives_the_terminal_back(start, ending):
+    sandbox = start(CONFIG)
+    with on_a_terminal(sandbox, "watch", "panel") as (watcher, read_until):
+        read_until("pump")
+        sandbox.config_path.write_text(CONFIG.replace("pump", "blower"))
+        sandbox.connect().reload()
+        read_until("blower")
+        sandbox.stop()
+        read_until("not running")
+        watcher.send_signal(ending)
+        read_until(LEAVE_THE_SCREEN)
+        assert watcher.wait() in (-ending, 128 + ending)
+
+
+def test_snapshot(start, tmp_path):
+    sandbox = start(CONFIG)
+    ledctl(sandbox, "snapshot", tmp_path / "all.svg")
+    words = {element.text for element in ElementTree.parse(tmp_path / "all.svg").iter()}
+    assert {"clock", "sign", "tank", "panel", "tube", "wall", "pump"} <= words
+    ledctl(sandbox, "snapshot", tmp_path / "sign.PNG", "sign")
+    with Image.open(tmp_path / "sign.PNG") as image:
+        assert (image.format, image.width > 2 * image.height) == ("PNG", True)
+    assert ".svg or .png" in ledctl(sandbox, "snapshot", tmp_path / "a.jpg", status=2)
+    assert "cannot write" in ledctl(sandbox, "snapshot", tmp_path / "no" / "a.svg", status=1)
+
+
+def test_the_demo_tells_its_story_in_plain_lines_and_leaves_nothing(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("demo")
+    story = ledctl(None, "demo", "--snapshot", scratch / "end.svg", env={"TMPDIR": str(scratch)})
+    assert "\x1b" not in story
+    assert story.index("health ok") < story.index("pump (output 21, chip 1, pin OUT5) is open")
+    assert [path.name for path in scratch.iterdir()] == ["end.svg"]
+
+
+def test_the_demo_on_a_terminal_draws_and_can_be_interrupted():
+    with on_a_terminal(None, "demo") as (demo, read_until):
+        assert "32x8 matrix" in read_until("on virtual chips")
+        demo.send_signal(signal.SIGINT)
+        read_until("\x1b[?25h")  # the cursor again
+        assert demo.wait() == -signal.SIGINT
