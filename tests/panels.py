@@ -37,7 +37,7 @@ def scanned(*chips, scan=None, **keys):
     return chain(*chips, **{"readback": True} | keys) + schedule
 
 
-def digits(segments=range(8), name="digits", on="panel", **keys):
+def digits(segments=(0, 1, 2, 3, 4, 5, 6, 7), name="digits", on="panel", **keys):
     wiring = table(f"display.{name}.segments", **dict(zip(SEGMENT_NAMES, segments, strict=False)))
     return table(f"display.{name}", type="7-segment", chain=on, **keys) + wiring
 

@@ -1,7 +1,9 @@
 """Scans through the real daemon: verdicts, signals, schedule and history."""
 
 import os
+import subprocess
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -190,3 +192,10 @@ def test_a_damaged_store_is_set_aside(start, damage):
     assert str(aside) in leds.status()["notices"][0]
     leds.virtual.open("panel:4")
     assert leds.scan("panel") == leds.fault_history()
+
+
+def test_the_spi_gpio_overlay_compiles_without_a_warning():
+    source = Path(__file__).parents[2] / "examples/spi-gpio-overlay.dts"
+    done = subprocess.run(["dtc", "-@", "-I", "dts", "-O", "dtb", source], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"spi-gpio\0" in done.stdout

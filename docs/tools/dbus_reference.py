@@ -1,0 +1,72 @@
+"""Write docs/dbus.md from the interface file: python docs/tools/dbus_reference.py"""
+
+import re
+import textwrap
+from pathlib import Path
+from xml.etree import ElementTree
+
+ROOT = Path(__file__).resolve().parents[2]
+SOURCE = ROOT / "daemon/ledchaind/bus/org.ledchain1.xml"
+PAGE = ROOT / "docs/dbus.md"
+
+INTRODUCTION = """\
+<!-- Made by docs/tools/dbus_reference.py from org.ledchain1.xml. Edit those. -->
+# D-Bus
+
+The service has the name `org.ledchain1` on the system bus. Anyone may read. Root and the members
+of the group `ledchain` may call everything.
+
+```sh
+busctl call org.ledchain1 /org/ledchain1 org.ledchain1.Manager Set 'sda{sv}' fault 1 0
+```
+
+- Every method ends in options, `a{sv}`. An unknown key is refused by name. A number may come in any
+  integer type; in results it is `x`, unless another type is given.
+- Results may gain keys, and interfaces members. Nothing is ever removed or changed.
+- A method that paints replies when its picture is first latched. It replies at once if the request
+  is queued for later, covered by a higher layer, or its chain is waiting for a device.
+- Properties are read-only and announce their changes.
+
+A refused call changes nothing. Its error is `org.ledchain1.Error.` and one of:
+
+| Name | Means |
+|---|---|
+| `NoSuchTarget` | No chain, LED, group, display or output goes by that name. |
+| `InvalidArgument` | A level, length or option is wrong. |
+| `InvalidConfig` | `Reload` found problems. The running configuration stays. |
+| `LimitExceeded` | See [limits](limits.md). |
+| `NoVerdict` | A scan could not prove itself. |
+| `Unavailable` | The chain has failed, or cannot do this now. If it fails while a call waits, that call's layer stays. |
+"""
+
+
+def prose(comment: ElementTree.Element) -> str:
+    return textwrap.dedent(comment.text or "").strip()
+
+
+def heading(member: ElementTree.Element) -> str:
+    name = member.get("name")
+    if member.tag == "property":
+        return f"Property `{member.get('type')} {name}`"
+    inputs = [arg for arg in member if arg.get("direction") != "out"]
+    listed = ", ".join(f"{arg.get('type')} {arg.get('name')}" for arg in inputs)
+    if member.tag == "signal":
+        return f"Signal `{name}({listed})`"
+    return f"`{name}({listed}) -> {member[-1].get('type')}`"
+
+
+def commented(parent: ElementTree.Element) -> list[tuple[ElementTree.Element, str]]:
+    return list(zip(parent[1::2], map(prose, parent[::2]), strict=True))
+
+
+def page() -> str:
+    parser = ElementTree.XMLParser(target=ElementTree.TreeBuilder(insert_comments=True))
+    parts = [INTRODUCTION]
+    for interface, about in commented(ElementTree.parse(SOURCE, parser).getroot()):
+        parts.append(f"## {interface.get('name')}\n\n{about}\n")
+        parts += [f"### {heading(member)}\n\n{text}\n" for member, text in commented(interface)]
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(parts))
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page())

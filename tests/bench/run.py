@@ -1,0 +1,128 @@
+"""Speed on this machine, on virtual chips. Each figure stands beside a baseline from the same run."""
+
+import random
+import statistics
+import subprocess
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+from ledchain.sandbox import Sandbox
+from ledchaind.config.layout import Layout
+from ledchaind.config.reader import read_config
+from ledchaind.scene.layer import Caller, Layer
+from ledchaind.scene.recipes import Painter
+from ledchaind.scene.stack import Stack
+from ledchaind.service.wall_clock import WallClock
+from ledchaind.waveform.encoder import Encoder
+from ledchaind.waveform.timing import plan_timing
+
+
+def config_of(outputs):
+    return (
+        f'[chain.panel]\nchips = ["{outputs // 16} x A6279"]\nspi = "/dev/spidev0.0"\n'
+        'latch = "GPIO25"\nenable = "GPIO24"\nclock_hz = 10_000_000\n'
+    )
+
+
+def medians_us(*actions, runs):
+    """Taken in turns, so that a change in the machine's load falls on all alike."""
+    times_ns = [[] for _ in actions]
+    for _ in range(runs):
+        for action, taken_ns in zip(actions, times_ns, strict=True):
+            start_ns = time.perf_counter_ns()
+            action()
+            taken_ns.append(time.perf_counter_ns() - start_ns)
+    return [statistics.median(taken_ns) / 1000 for taken_ns in times_ns]
+
+
+def frame_maker(outputs, effect):
+    """From a request's bytes to the player's frame."""
+    layout = Layout.of(read_config([("bench", config_of(outputs).encode())]), "panel")
+    stack, painter = Stack(layout), Painter(layout, WallClock())
+    # One shift time for every length, so that all are given the same eight planes.
+    encoder = Encoder(layout, plan_timing(layout, 30_000))
+    size = outputs // 8 if effect == "bits" else outputs
+    recipe = {"effect": effect, "data": random.Random(0).randbytes(size)}
+
+    def make():
+        painted = painter.effect(recipe, 0)
+        stack.add(Layer(1, layout.paintable, recipe, painted, 100, 0, caller=Caller("")))
+        return encoder.encode(stack.at(0).levels(0))
+
+    return make
+
+
+def plain_planes(levels):
+    planes = [bytearray(len(levels) // 8) for _ in range(8)]
+    for output, level in enumerate(levels):
+        for bit, plane in enumerate(planes):
+            plane[output // 8] |= (level >> bit & 1) << output % 8
+    return planes
+
+
+def peak_kb(action):
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1000
+
+
+def bench_frames():
+    for effect, title in (("bits", "on/off"), ("levels", "8-bit")):
+        small, large = frame_maker(1024, effect), frame_maker(10_240, effect)
+        small_us, large_us = medians_us(small, large, runs=300)
+        small_kb, large_kb = peak_kb(small), peak_kb(large)
+        print(
+            f"{title} frame, 1,024 and 10,240 outputs: {small_us:.0f} and {large_us:.0f} µs "
+            f"({large_us / small_us:.1f} times), {small_kb:.0f} and {large_kb:.0f} kB "
+            f"({large_kb / small_kb:.1f} times)"
+        )
+    levels = random.Random(0).randbytes(1024)
+    ours_us, plain_us = medians_us(
+        frame_maker(1024, "levels"), lambda: plain_planes(levels), runs=100
+    )
+    print(f"8-bit frame, 1,024 outputs: {ours_us:.0f} µs; a loop over outputs: {plain_us:.0f} µs")
+
+
+def bench_calls(leds):
+    pictures = (n.to_bytes(128) for n in range(1, 1 << 20))
+    frame_us, version_us = medians_us(
+        lambda: leds.frame("panel", next(pictures)), leds.version, runs=1000
+    )
+    print(f"SetFrame, to its reply: {frame_us:.0f} µs; reading a property: {version_us:.0f} µs")
+
+
+def bench_stream(leds):
+    def shown():
+        return leds.status()["chains"][0]["frames_shown"]
+
+    with leds.stream("panel") as stream:
+        before, start_s, number = shown(), time.monotonic(), 0
+        while time.monotonic() < start_s + 2:
+            stream.frame((number := number + 1).to_bytes(128))
+        rate = (shown() - before) / (time.monotonic() - start_s)
+    print(f"stream, 1,024 outputs at 10 MHz: {rate:.0f} frames a second; the wire allows 9,766")
+
+
+def bench_command(address):
+    command = [Path(sys.executable).with_name("ledctl"), "--bus", address, "set", "panel:0", "on"]
+    ours_us, bare_us = medians_us(
+        lambda: subprocess.run(command, check=True),
+        lambda: subprocess.run([sys.executable, "-c", "pass"], check=True),
+        runs=40,
+    )
+    print(
+        f"ledctl set: {ours_us / 1000:.0f} ms; python3 -c pass: {bare_us / 1000:.1f} ms "
+        f"({ours_us / bare_us:.1f} times)"
+    )
+
+
+if __name__ == "__main__":
+    bench_frames()
+    with Sandbox(config_of(1024)) as sandbox:
+        bench_calls(sandbox.connect())
+        bench_stream(sandbox.connect())
+        bench_command(sandbox.address)
