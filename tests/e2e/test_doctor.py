@@ -59,9 +59,10 @@ def test_mistakes_in_the_chain(start):
 def test_a_forgotten_reload_a_blanked_chain_and_a_namesake(start, tmp_path):
     sandbox = start(PANEL)
     sandbox.connect().blank("panel")
-    sandbox.config_path.write_text(PANEL.replace("2 x", "3 x"))
+    sandbox.config_path.write_text(PANEL.replace("2 x", "3 x") + '[led]\npump = "panel:0"')
     shutil.copy(Path(sys.executable).resolve(), tmp_path / "ledctl")
     found = doctor(sandbox, None, env={"PATH": str(tmp_path)})
+    assert "in panel, pump." in found["configuration"]["message"]
     assert "reload" in found["configuration"]["remedy"]
     assert "unblank panel" in found["dark"]["remedy"]
     assert "ledchainctl" in found["command"]["remedy"]

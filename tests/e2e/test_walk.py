@@ -99,6 +99,8 @@ def test_an_unknown_tube_is_lit_faintly_while_one_output_blinks(start, curve):
         # Of the plan, not of the clock: a busy machine may stretch any one pulse.
         level = max(leds.chain_levels("tube")) / 255
         assert 0.04 < (level if curve == "linear" else ((level + 0.16) / 1.16) ** 3) <= 0.05
+        leds.virtual.history("tube", clear=True)
+        eventually(lambda: sum(not span.picture for span in leds.virtual.history("tube")) > 10)
 
 
 def test_a_tube_that_cannot_be_dimmed_is_left_dark(start):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from ledchain.errors import InvalidArgument, InvalidConfig, LimitExceeded, NoSuchTarget
 from ledchain.units import parse_duration_s, parse_level
+from ledchaind.chips.catalogue import CATALOGUE
 from ledchaind.config.layout import Layout
 from ledchaind.config.reader import read_config
 from ledchaind.config.targets import Targets
@@ -138,6 +139,20 @@ def test_any_value_under_any_key(changes):
         else:
             parent[path[-1]] = value
     assert_sound_or_refused("\n".join(f"{k} = {as_toml(v)}" for k, v in tables.items()).encode())
+
+
+FIGURES = "rext_ohm led_ma logic_v gpio_v led_supply_v led_forward_v series_drop_v ambient_c"
+
+
+@SEEDED
+@given(
+    st.lists(st.sampled_from(list(CATALOGUE)), min_size=1, max_size=2),
+    st.dictionaries(st.sampled_from(FIGURES.split()), st.floats(0, 100), min_size=4),
+)
+def test_any_electrical_figures_on_any_chips(chips, figures):
+    chain = TABLES["chain"]["tube"] | {"chips": chips, "readback": 8}
+    chain["electrical"] = figures | {"package": "A"}
+    assert_sound_or_refused(f"chain.a = {as_toml(chain)}".encode())
 
 
 @SEEDED

@@ -51,6 +51,9 @@ class Walker:
     def can_light_plain_outputs(self) -> bool:
         return not self._needs_low_duty or self._status["dimming_bits"] >= _LEAST_DEPTH_BITS
 
+    def is_plain(self, lamp: Lamp) -> bool:
+        return lamp.get("display") not in self._multiplexed
+
     def lamps(self, outputs: str | None, with_displays: bool) -> list[Lamp]:
         """The plain outputs, and then the lamps of multiplexed displays."""
         lamps = self._leds.get(f"{self.chain}:{outputs}" if outputs else self.chain)
@@ -86,7 +89,7 @@ class Walker:
     def show(self, lamp: Lamp) -> None:
         if self._shown:
             self._leds.release(self._shown, priority=_TOP_PRIORITY, held=True, label=_STEP["label"])
-        if lamp.get("display") in self._multiplexed:
+        if not self.is_plain(lamp):
             self._shown = lamp["display"]
             self._leds.image(self._shown, self._alone(lamp), level=self._level, **_STEP)
             return

@@ -1,5 +1,6 @@
 """Find out why nothing lights."""
 
+import os
 import sys
 from collections.abc import Iterator
 from itertools import groupby
@@ -9,7 +10,7 @@ import click
 
 import ledchain
 from ledchain.names import bus_address
-from ledchain.reports import ChainStatus, Status
+from ledchain.reports import Status
 from ledchaind.config.model import Config
 from ledchaind.service.config_files import DEFAULT_PATH, load_config
 from ledctl import exits
@@ -56,7 +57,7 @@ def _examine(leds: "ledchain.Client", file: Path | None, is_system: bool) -> Ite
     chains = {chain["name"]: chain for chain in status["chains"]} if status else {}
     user = (User.named(devices.SERVICE_USER) if is_system else None) or User.running()
     file = file or (DEFAULT_PATH if is_system else None)
-    config, configuration = _configuration(file, user, chains if status else None)
+    config, configuration = _configuration(file, user, leds if status else None)
     yield configuration
     yield service
     if is_system:
@@ -72,7 +73,7 @@ def _examine(leds: "ledchain.Client", file: Path | None, is_system: bool) -> Ite
             is_running = name in chains and chains[name]["state"] == "running"
             found += devices.examine(config.chains[name], user, is_running)
         if name in chains:
-            found += running.examine(leds, chains[name])
+            found += running.examine(leds, chains[name], is_virtual)
         yield from (each._replace(chain=name) for each in found)
 
 
@@ -89,23 +90,29 @@ def _service(leds: "ledchain.Client", is_system: bool) -> tuple[Status | None, D
 
 
 def _configuration(
-    file: Path | None, user: User, loaded: dict[str, ChainStatus] | None
+    file: Path | None, user: User, leds: "ledchain.Client | None"
 ) -> tuple[Config, Diagnosis]:
     check = "configuration"
     if file is None:
         message = "On this bus, the daemon's file is not known."
         return Config(), Diagnosis(check, "unchecked", message, "Run: ledctl doctor FILE")
+    extras = (
+        sorted(file.parent.glob("conf.d/[!.]*.toml")) if os.access(file.parent, os.X_OK) else []
+    )
+    for path in (path for path in (file, *extras) if os.access(path, os.F_OK)):
+        if not may(user, READ, path):
+            message = f"The user {user.name} may not read {path}."
+            remedy = f"Run `sudo chmod a+r {path}`, and let everyone into its folders."
+            return Config(), Diagnosis(check, "problem", message, remedy)
+        if not os.access(path, os.R_OK):
+            message = f"The service may read {path}, but this user may not."
+            return Config(), Diagnosis(check, "unchecked", message, "Run: sudo ledchainctl doctor")
     try:
         config = load_config(file)
     except ledchain.InvalidConfig as error:
         return Config(), Diagnosis(check, "problem", str(error))
-    for path in (file, *sorted(file.parent.glob("conf.d/[!.]*.toml"))):
-        if path.exists() and not may(user, READ, path):
-            message = f"The user {user.name} may not read {path}."
-            remedy = f"Run `sudo chmod a+r {path}`, and let everyone into its folders."
-            return config, Diagnosis(check, "problem", message, remedy)
-    if loaded is not None and (stale := running.stale_chains(config, loaded)):
-        message = f"{file} differs from what the daemon runs, in {', '.join(stale)}."
+    if leds and (stale := running.stale_names(leds, config)):
+        message = f"{file} differs from what the daemon runs, in {', '.join(stale[:8])}."
         return config, Diagnosis(check, "warning", message, "Run: sudo ledchainctl reload")
     if not config.chains:
         remedy = "Run: sudo ledchainctl init"

@@ -66,8 +66,8 @@ def walk(
         with walker:
             if not walker.can_light_plain_outputs:
                 _tell("Only the displays are walked: other outputs cannot be kept at a safe duty.")
-            elif walker.others_on:
-                _tell("The outputs outside displays are faintly lit. Look for what blinks.")
+            elif walker.others_on and walker.is_plain(lamps[0]):
+                _tell("The other outputs are faintly lit. Look for what blinks.")
             if ask:
                 taken = {entry["name"] for entry in leds.names() if entry["kind"] != "pattern"}
                 _ask(walker, lamps, SURVEYS[ask], taken if ask == "leds" else (), answers)

@@ -27,6 +27,7 @@ _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|(#.*)""")
 _ENDLESS_KEY = re.compile(r"(?:\.[ \t]*[\w-]+[ \t]*){16}")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _SYNTAX_HINTS = (
+    ("^```", "That is the fence of a Markdown block. Remove it."),
     ("[“”„‘’]", 'Use plain quotes (").'),
     (r"^(\[[\w.-]+ +\w|[\w.-]+( +[\w-]+)+ *=)", "A name has no spaces. Write - or _ instead."),
     (r"=\s*[0-9]+,[0-9]", "Write a number with a decimal point and no commas."),

@@ -1,6 +1,5 @@
 """Turn what a user names into cells of chains."""
 
-import difflib
 import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -29,6 +28,8 @@ class Part(NamedTuple):
 
 def suggestion(word: str, choices: Collection[str]) -> str:
     """A sentence that offers the nearest choice, or else a few of them."""
+    import difflib  # a service with a sound configuration need not carry it
+
     by_folded = {choice.casefold(): choice for choice in choices}
     nearest = difflib.get_close_matches(word[: 2 * limits.NAME_CHARACTERS].casefold(), by_folded, 1)
     if nearest:

@@ -87,7 +87,7 @@ def _lines(chain: ChainConfig, is_running: bool, needed: dict[Path, int]) -> Ite
             remedy = "Choose a free line (`gpioinfo` lists them), or stop what holds it."
             yield Diagnosis("lines", "problem", f'{where}, held by "{found.holder}".', remedy)
     if unseen and is_running:
-        yield Diagnosis("lines", "ok", f"The service holds {', '.join(unseen)}.")
+        yield Diagnosis("lines", "ok", "The chain runs, so it has its lines.")
     elif unseen:
         message = f"This user may not open {closed[0]} to look for {', '.join(unseen)}."
         yield Diagnosis("lines", "unchecked", message, "Run: sudo ledchainctl doctor")

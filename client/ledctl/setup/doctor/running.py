@@ -8,20 +8,27 @@ from ledchaind.config.model import Config
 from ledctl.setup.doctor.diagnosis import Diagnosis
 
 
-def stale_chains(config: Config, chains: dict[str, ChainStatus]) -> list[str]:
-    """Those in which the file differs from what runs, as far as the status shows."""
-    written = {
+def stale_names(leds: "ledchain.Client", config: Config) -> list[str]:
+    """Those in which the file differs from what runs, as far as the daemon tells."""
+    written: dict[str, object] = {
         name: ([chip.name for chip in each.chips], each.clock_hz, each.readback, each.curve)
         for name, each in config.chains.items()
     }
-    loaded = {
-        name: (each["chips"], each["clock_hz"], each["readback"], each["curve"])
-        for name, each in chains.items()
+    written |= {name: (led.chain, led.output) for name, led in config.leds.items()}
+    written |= dict.fromkeys(config.groups, "group") | dict.fromkeys(config.displays, "display")
+    loaded: dict[str, object] = {
+        each["name"]: (each["chips"], each["clock_hz"], each["readback"], each["curve"])
+        for each in leds.status()["chains"]
     }
+    for entry in leds.names():
+        if entry["kind"] == "led":
+            loaded[entry["name"]] = entry["chain"], entry["output"]
+        elif entry["kind"] in ("group", "display"):
+            loaded[entry["name"]] = entry["kind"]
     return [name for name in written | loaded if written.get(name) != loaded.get(name)]
 
 
-def examine(leds: "ledchain.Client", chain: ChainStatus) -> Iterator[Diagnosis]:
+def examine(leds: "ledchain.Client", chain: ChainStatus, is_virtual: bool) -> Iterator[Diagnosis]:
     name = chain["name"]
     if chain["state"] != "running":
         state = "waits" if chain["state"] == "waiting" else "has failed"
@@ -38,7 +45,7 @@ def examine(leds: "ledchain.Client", chain: ChainStatus) -> Iterator[Diagnosis]:
     else:
         yield Diagnosis(
             "realtime",
-            "warning",
+            "note" if is_virtual else "warning",
             "It has no real-time priority, so dimming may flicker on a busy machine.",
             "Give the daemon LimitRTPRIO=50, as the package's unit does, or `ulimit -r 50`.",
         )
