@@ -1,3 +1,23 @@
-from ledctl.main import main
+"""The entry point. Loading takes most of a verb's time, so Ctrl-C is caught around that too."""
 
-main()
+import gc
+import sys
+
+
+def main() -> None:
+    try:
+        from ledctl.main import run
+
+        status = run()
+    except KeyboardInterrupt:
+        from signal import SIGINT
+
+        from ledctl.exits import die_by
+
+        die_by(SIGINT)
+    gc.freeze()  # Spares the last collection, which is a tenth of a quick verb's time.
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,12 +1,10 @@
 """The table of verbs, and the one place where errors become messages and exit statuses."""
 
-import gc
 import io
 import os
-import signal
 import sys
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
@@ -135,19 +133,11 @@ def cli(ctx: click.Context, bus: str | None) -> None:
         ctx.exit(exits.BAD_USAGE)
 
 
-def main() -> NoReturn:
+def run() -> int:
+    """Run the verb that `sys.argv` names, and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        status = _run()
-    except KeyboardInterrupt:
-        exits.die_by(signal.SIGINT)
-    gc.freeze()  # Spares the last collection, which is a tenth of a quick verb's time.
-    sys.exit(status)
-
-
-def _run() -> int:
     name = "ledchainctl" if sys.argv[0].endswith("ledchainctl") else "ledctl"
     try:
         status = cli.main(prog_name=name, standalone_mode=False)
@@ -174,3 +164,9 @@ def _run() -> int:
             raise
         complain(f"internal error: {error!r}. Please report it; PYTHONDEVMODE=1 gives details.")
     return exits.FAILED
+
+
+def main() -> None:
+    from ledctl.__main__ import main
+
+    main()
