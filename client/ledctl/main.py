@@ -164,9 +164,3 @@ def run() -> int:
             raise
         complain(f"internal error: {error!r}. Please report it; PYTHONDEVMODE=1 gives details.")
     return exits.FAILED
-
-
-def main() -> None:
-    from ledctl.__main__ import main
-
-    main()

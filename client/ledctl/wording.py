@@ -57,7 +57,7 @@ def fault(found: Fault) -> str:
 def health(chain: ChainStatus) -> str:
     """The health, and what it rests on."""
     reasons = {
-        "ok": f"{chain['tested']} of {counted(chain['outputs'], 'output')} tested",
+        "ok": f"{counted(chain['tested'], 'LED')} tested",
         "link-ok": "data comes back, but no LED was tested",
         "unknown": "no verdict yet",
         "unsupported": "no readback, so nothing can be tested",

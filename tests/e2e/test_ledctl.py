@@ -154,7 +154,7 @@ def test_bar_clock_and_image(sandbox, leds, tmp_path):
 
 def test_scan_and_faults(sandbox, leds):
     assert "health unknown" in ledctl(sandbox, "faults", "panel")
-    assert "32 of 32 outputs tested" in ledctl(sandbox, "scan")
+    assert "32 LEDs tested" in ledctl(sandbox, "scan")
     ledctl(sandbox, "virtual", "open", "pump")
     [fault] = ledctl(sandbox, "scan", "--json", status=3)
     expected = {"chain": "panel", "kind": "open", "output": 21, "chip": 1, "pin": "OUT5"}

@@ -52,6 +52,38 @@ def test_watch_without_a_terminal_prints_one_plain_picture(start):
     assert 'Did you mean "tank"' in ledctl(sandbox, "watch", "tnak", status=2)
 
 
+def test_watch_marks_faulty_segments_and_pixels_of_multiplexed_displays(start):
+    sandbox = start("""
+        [chain.c]
+        chips = ["A6279"]
+        spi = "/dev/spidev0.0"
+        latch = "GPIO25"
+        enable = "GPIO24"
+        readback = true
+
+        [display.d]
+        type = "7-segment"
+        chain = "c"
+        segments = { a = 0, b = 1, c = 2, d = 3, e = 4, f = 5, g = 6 }
+        grids = [7, 8]
+
+        [display.m]
+        type = "matrix"
+        chain = "c"
+        columns = ["9-11"]
+        rows = [12, 13]
+    """)
+    leds = sandbox.connect()
+    leds.virtual.open("d:1")
+    leds.virtual.open("m:5")
+    report = ledctl(sandbox, "scan", status=3)
+    assert "d digit 1 g (output 6," in report
+    assert "m 2,1 (output 11," in report
+    picture = ledctl(sandbox, "watch", "d", "m").splitlines()
+    assert picture[:2] == ["d  2 x 7-segment, 7 faulty", "          ×××"]
+    assert picture[-2:] == ["  · · ·", "  · · ××"]
+
+
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_watch_follows_the_daemon_and_gives_the_terminal_back(start, ending):
     sandbox = start(CONFIG)

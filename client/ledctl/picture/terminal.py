@@ -83,8 +83,9 @@ class TerminalPicture:
     def _fitted(self, console: Console, columns: int) -> list[Text]:
         """To fit the height, give up the gaps, then the large pixels, then the end."""
         chains = [_indented(_chain_lines(chain, columns, console)) for chain in self.chains]
-        # With 16 colours, unlit segments could not be told from dim ones.
-        shaded = console.color_system in ("256", "truecolor") and not console.no_color
+        # With 16 colours or only ASCII, unlit segments could not be told from lit ones.
+        colourful = console.color_system in ("256", "truecolor") and not console.no_color
+        shaded = colourful and not console.options.ascii_only
         for large in (True, False):
             displays = [_indented(_display_lines(d, columns, shaded, large)) for d in self.displays]
             blocks = displays + chains or [[Text("No chain is configured.")]]

@@ -97,9 +97,10 @@ def _send_all(sender: Stream[BlockingWaiter], period_s: float) -> bool:
 
 
 def _lines() -> Iterator[tuple[int, str]]:
-    with open(0, "rb", closefd=False) as source:
-        for number, line in enumerate(iter(lambda: source.readline(_MAX_LINE_BYTES), b""), 1):
-            if len(line) == _MAX_LINE_BYTES:
-                raise InvalidArgument(f"line {number} is too long. Write one picture a line.")
-            if text := line.decode("utf-8-sig", "replace").strip():
-                yield number, text
+    if sys.stdin is None:
+        raise InvalidArgument("standard input is closed. Pipe pictures into it.")
+    for number, line in enumerate(iter(lambda: sys.stdin.buffer.readline(_MAX_LINE_BYTES), b""), 1):
+        if len(line) == _MAX_LINE_BYTES:
+            raise InvalidArgument(f"line {number} is too long. Write one picture a line.")
+        if text := line.decode("utf-8-sig", "replace").strip():
+            yield number, text
