@@ -9,9 +9,10 @@ import pytest
 
 from ledchaind.chips import formulas
 from ledchaind.chips.catalogue import CATALOGUE, Chip, find_chip
-from ledchaind.chips.power import PowerLimits, power_limits
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import RATINGS, Ratings
-from ledchaind.config.model import ChainConfig, Electrical
+from ledchaind.config.model import ChainConfig
+from ledchaind.config.power import PowerLimits, power_limits
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -74,7 +74,8 @@ def checked_whole(name: str, number: float, least: int, most: int) -> int:
 def checked_level(name: str, level: float) -> float:
     if not 0 <= level <= 1:
         raise InvalidArgument(f"{name} is {level}. Send a number from 0.0 to 1.0.")
-    return float(level) + 0.0
+    # GLib cannot write the very smallest doubles, and they look no different.
+    return max(float(level), 1e-9) if level else 0.0
 
 
 def checked_text(name: str, text: str, most: int) -> str:

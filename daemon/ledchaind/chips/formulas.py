@@ -4,8 +4,8 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import FORWARD_V, MAX_JUNCTION_C, Curve, Range, Ratings
-from ledchaind.config.model import Electrical
 
 USUAL_LOGIC_V = 5.0
 # fmt: off

@@ -8,9 +8,10 @@ from ledchain.errors import InvalidArgument
 from ledchain.names import normalised
 from ledchaind import bitsets, limits
 from ledchaind.chips.catalogue import CATALOGUE, Chip, find_chip
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import FORWARD_V, ratings_of
 from ledchaind.config import table as kinds
-from ledchaind.config.model import CHIP_SELECT, ChainConfig, Electrical
+from ledchaind.config.model import CHIP_SELECT, ChainConfig
 from ledchaind.config.table import Table, wrong
 from ledchaind.config.targets import suggestion
 

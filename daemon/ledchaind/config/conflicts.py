@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 from ledchain.errors import Error, LimitExceeded
 from ledchain.names import normalised
 from ledchaind import bitsets, limits
-from ledchaind.chips.power import power_limits
 from ledchaind.config.layout import VFD_BLANK_US, Layout
 from ledchaind.config.model import CHIP_SELECT, ChainConfig, Config
 from ledchaind.config.pace import fastest_refresh_hz
+from ledchaind.config.power import power_limits
 from ledchaind.config.targets import GROUP_DEPTH, TOO_MANY_MEMBERS, Targets
 
 # The path of a key, and what is wrong there.

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ledchaind.chips import formulas
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import Ratings, ratings_of
-from ledchaind.config.model import ChainConfig, Electrical
+from ledchaind.config.model import ChainConfig
 from ledchaind.design.finding import Finding, against_maximum, figure, lacks_keys, span
 from ledchaind.design.usage import Usage
 

@@ -3,8 +3,8 @@
 import math
 
 from ledchaind.chips import formulas
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import MAX_JUNCTION_C, Ratings
-from ledchaind.config.model import Electrical
 from ledchaind.design.finding import Finding, figure, lacks_figure, lacks_keys, span
 from ledchaind.design.usage import Usage
 from ledchaind.design.voltages import drop_advice

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ledchaind.config.model import CHIP_SELECT, ChainConfig, Electrical
+from ledchaind.chips.circuit import Electrical
+from ledchaind.config.model import CHIP_SELECT, ChainConfig
 from ledchaind.design import header
 from ledchaind.design.logic import BOARD_V
 from ledchaind.design.pinouts import pinout_of

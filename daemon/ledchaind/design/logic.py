@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from ledchaind.chips import formulas
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import Ratings
-from ledchaind.config.model import ChainConfig, Electrical
+from ledchaind.config.model import ChainConfig
 from ledchaind.design.finding import Finding, figure, lacks_figure, lacks_keys, span
 
 BOARD_V = 3.3

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from ledchaind.chips.catalogue import Chip
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import ratings_of
 from ledchaind.config.layout import Layout
-from ledchaind.config.model import ChainConfig, Config, Electrical
+from ledchaind.config.model import ChainConfig, Config
 from ledchaind.design import currents, heat, logic, voltages, wiring
 from ledchaind.design.finding import Finding
 from ledchaind.design.usage import Usage, usage_by_chip

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ledchaind.chips import formulas
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import Ratings
-from ledchaind.config.model import Electrical
 from ledchaind.design.finding import (
     Finding,
     against_maximum,

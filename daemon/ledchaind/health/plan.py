@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ledchaind import bitsets
-from ledchaind.chips.power import power_limits
 from ledchaind.config.layout import Layout
 from ledchaind.config.model import CHIP_SELECT
+from ledchaind.config.power import power_limits
 
 # The latch pulse that enters test mode comes with the fourth clock of the switch.
 _CLOCKS_BEFORE_LATCH = 4

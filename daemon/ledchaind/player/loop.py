@@ -174,7 +174,8 @@ class Player:
             self._stations[wiring.name] = Station(self._lines, wiring, self._channel)
         self._retry_ns = monotonic_ns() + _RETRY_NS
         self._beat_ns = min(self._beat_ns, monotonic_ns() + MULTIPLEXING_BEAT_NS)
-        self._work.append((0, self._start_stopped))
+        self._work.appendleft((0, self._start_stopped))
+        self._do_work()
 
     def _on_close(self, number: int, name: str) -> None:
         self._stations.pop(name).close(may_keep=False)

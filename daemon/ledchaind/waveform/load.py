@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ledchaind import bitsets
-from ledchaind.chips.power import power_limits
 from ledchaind.config.model import ChainConfig
+from ledchaind.config.power import power_limits
 from ledchaind.waveform.planes import Plane
 
 

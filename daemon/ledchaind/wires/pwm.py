@@ -2,6 +2,7 @@
 
 import errno
 import os
+import time
 from pathlib import Path
 
 from ledchaind.wires.access import no_permission
@@ -9,6 +10,7 @@ from ledchaind.wires.protocol import Missing, Refused
 
 # A Pi 5 has two blocks, numbered differently from kernel to kernel. This one runs its fan.
 _FAN_BLOCK = "1f0009c000.pwm"
+_UDEV_PATIENCE_S = 2
 
 
 def find_pwm_chip(channel: int) -> Path:
@@ -30,6 +32,7 @@ class SysfsPwm:
         try:
             if not folder.exists():
                 (chip / "export").write_text(str(channel))
+                _await_access(folder)
             _start_high(folder, period_ns)
             self._fd = os.open(folder / "duty_cycle", os.O_WRONLY | os.O_CLOEXEC)
         except PermissionError as error:
@@ -47,6 +50,15 @@ class SysfsPwm:
     def release(self) -> None:
         # Stopping the channel would leave the pin low, and so the chips enabled.
         os.close(self._fd)
+
+
+def _await_access(folder: Path) -> None:
+    """udev hands a channel's files over only after they have appeared."""
+    until_s = time.monotonic() + _UDEV_PATIENCE_S
+    while time.monotonic() < until_s:
+        if all(os.access(folder / name, os.W_OK) for name in ("period", "duty_cycle", "enable")):
+            return
+        time.sleep(0.01)
 
 
 def _start_high(folder: Path, period_ns: int) -> None:

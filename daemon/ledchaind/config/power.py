@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from ledchaind.chips import formulas
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import Ratings, ratings_of
-from ledchaind.config.model import ChainConfig, Electrical
+from ledchaind.config.model import ChainConfig
 
 
 @dataclass(frozen=True)
