@@ -2,6 +2,7 @@
 
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import board
 import product
@@ -95,6 +96,24 @@ def test_only_the_service_gets_the_devices():
     for user in ("operator1", "ledchain-led", "ledchain-mqtt", "ledchain-exporter"):
         assert writable_by(user) == ()
     assert "ledchain" not in sh("id -Gn ledchaind").split()
+
+
+def test_a_stranger_may_call_only_the_methods_that_read():
+    start(PANEL)
+    api = ElementTree.parse("/usr/lib/python3/dist-packages/ledchaind/bus/org.ledchain1.xml")
+    allowed = set()
+    for interface in api.iter("interface"):
+        for method in interface.iter("method"):
+            name = f"{interface.get('name')}.{method.get('name')}"
+            call = f"dbus-send --system --print-reply --dest={product.NAME} {product.ROOT} {name}"
+            if "AccessDenied" not in sh(f"runuser -u nobody -- {call} 2>&1 || true"):
+                allowed.add(name.removeprefix(f"{product.NAME}."))
+    assert allowed == {
+        "org.freedesktop.DBus.ObjectManager.GetManagedObjects",
+        *("Manager.Get", "Manager.GetStatus", "Manager.List"),
+        *("Chain.GetFaultHistory", "Chain.GetLevels", "Display.GetLevels"),
+        *("Virtual.GetCounts", "Virtual.GetOutputs"),
+    }
 
 
 def test_groups_like_those_of_raspberry_pi_os_keep_their_devices():
