@@ -1,6 +1,6 @@
 """A D-Bus client with no manners, for sending what the library never would."""
 
-from jeepney import DBusAddress, HeaderFields, MessageFlag, MessageType, new_method_call
+from jeepney import DBusAddress, HeaderFields, MessageFlag, MessageType, Properties, new_method_call
 from jeepney.io.blocking import open_dbus_connection
 
 from ledchain import names
@@ -19,6 +19,10 @@ def message(member, signature, *arguments, path=None, wants_reply=True):
     if not wants_reply:
         call.header.flags |= MessageFlag.no_reply_expected
     return call
+
+
+def property_message(name):
+    return Properties(DBusAddress(PATHS["Chain"], names.BUS_NAME, names.CHAIN)).get(name)
 
 
 def connect(sandbox):

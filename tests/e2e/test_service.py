@@ -1,6 +1,7 @@
 """Start, stop, crash, hang, lost devices and reloads."""
 
 import os
+import resource
 import signal
 import socket
 import subprocess
@@ -261,3 +262,23 @@ def test_a_second_daemon_leaves_the_first_its_name_and_pins(start):
     )
     assert (second.returncode, "Another ledchaind" in second.stderr) == (1, True)
     assert status(sandbox.connect())["state"] == "running"
+
+
+def test_a_disk_that_takes_no_more_is_survived_reported_and_caught_up_with(start):
+    sandbox = start(scanned("A6279"))
+    leds, pid = sandbox.connect(), sandbox.process.pid
+    leds.set("panel:0", "on")
+    room = resource.prlimit(pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(pid, resource.RLIMIT_FSIZE, (100, room[1]))
+    leds.virtual.open("panel:3")
+    assert leds.scan("panel") == leds.fault_history() != []
+    leds.set("panel:1", "on")
+    assert "cannot be written" in leds.status()["notices"][0]
+    assert "cannot be saved" in status(leds)["notices"][-1]
+    resource.prlimit(pid, resource.RLIMIT_FSIZE, room)
+    standing = leds.scan("panel")
+    leds.set("panel:2", "on")
+    assert leds.status()["notices"] == []
+    sandbox.kill()
+    sandbox.start()
+    assert (leds.faults(), lit(leds)) == (standing, {0, 1, 2})

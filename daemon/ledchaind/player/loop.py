@@ -70,7 +70,8 @@ class Player:
         try:
             if not track.next_step and self._between_frames(track, now_ns):
                 return
-            track.run()
+            channel = self._channel
+            track.run(len(tracks) == 1 and not (channel.unsent or channel.waiting_bytes()))
         except OSError as error:
             self._fail(track, error)
 

@@ -1,11 +1,12 @@
 """Bring a chain from whatever state it is in to dark, in normal mode, with nothing latched."""
 
 import errno
+from functools import partial
 from time import monotonic_ns
 
 from ledchaind.player.mode_switch import leave_test_mode
 from ledchaind.wires.chain_wires import ChainWires
-from ledchaind.wires.protocol import Missing, Wiring
+from ledchaind.wires.protocol import Action, Missing, Wiring
 
 _GONE = (errno.ENODEV, errno.ENOENT, errno.ENXIO, errno.ESHUTDOWN)
 _MOST_TRIALS, _MOST_TRIAL_NS = 15, 30_000_000
@@ -21,23 +22,21 @@ def bring_up(wires: ChainWires) -> int:
         if not wiring.latch_sets_gain:
             wires.load(wires.off)
         leave_test_mode(wires)
+    wires.load(wires.off)
     return _shift_ns(wires)
 
 
 def _shift_ns(wires: ChainWires) -> int:
-    # Bit-banging is slowest when every bit differs from the last.
-    slowest = wires.off if wires.wiring.spi else b"\x55" * len(wires.off)
+    trial: Action = partial(wires.load, wires.off)
+    if not wires.wiring.spi:
+        # Bit-banging is slowest when every bit differs from the last. One byte more stands for
+        # the latch pulse, which must not come.
+        trial = partial(wires.shift, b"\x55" * (len(wires.off) + 1))
     trials: list[int] = []
     while len(trials) < _MOST_TRIALS and sum(trials) < _MOST_TRIAL_NS:
         start_ns = monotonic_ns()
-        wires.shift(slowest)
-        shifted_ns = monotonic_ns()
-        if slowest is not wires.off:
-            wires.shift(wires.off)
-        latch_ns = monotonic_ns()
-        wires.latch_high()
-        wires.latch_low()
-        trials.append(shifted_ns - start_ns + monotonic_ns() - latch_ns)
+        trial()
+        trials.append(monotonic_ns() - start_ns)
     return sorted(trials)[len(trials) // 4]
 
 

@@ -66,12 +66,7 @@ class Station:
         self.wires.release()
 
     def counts(self) -> tuple[int, int, int]:
-        """Frames shown, late and dropped since the last time that they were asked for."""
-        if not (track := self.track):
-            return 0, 0, 0
-        counts = track.shown, track.late, track.dropped
-        track.shown = track.late = track.dropped = 0
-        return counts
+        return self.track.take_counts() if self.track else (0, 0, 0)
 
     def _tell_shown(self, serial: int) -> None:
         self._channel.put("shown", self.name, serial, self.counts())

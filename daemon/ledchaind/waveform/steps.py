@@ -8,14 +8,11 @@ SWAP = 1  # shift; at the edge, blank and latch; enable after the gap
 DARK_FIRST = 2  # at the edge blank, then shift and latch; enable after the gap
 DARKEN = 3  # at the edge, blank
 
-# A step begins this much early and spins, so that the time taken to wake does not move its edge.
-WAKE_NS = 14_000
-
 
 class Step(NamedTuple):
     kind: int
     data: bytes
-    begin_ns: int  # from the start of the frame, like the edge
+    begin_ns: int  # when its work must begin: from the start of the frame, like the edge
     edge_ns: int
     # If not 0, the step follows the one before without a break, whose plane lasts at least this
     # long. So a late start costs a long plane a little, and not a short plane all that it has.

@@ -48,7 +48,7 @@ def estimated_timing(layout: Layout, chains_on_bus: int = 1) -> Timing:
 
 def plan_timing(layout: Layout, measured_shift_ns: int, chains_on_bus: int = 1) -> Timing:
     chain, gated = layout.chain, can_gate(layout)
-    shift_ns = measured_shift_ns * 21 // 20 + 2000
+    shift_ns = measured_shift_ns * 21 // 20
     can_swap = gated and chain.latch != CHIP_SELECT
     rows = max(1, len(layout.rows))
     window_ns = round(1e9 / chain.refresh_hz / rows)

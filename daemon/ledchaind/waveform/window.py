@@ -6,7 +6,7 @@ it owes nothing to the window before, and each plane keeps its place from pictur
 
 from typing import NamedTuple
 
-from ledchaind.waveform.steps import DARK_FIRST, DARKEN, SHOW, SWAP, WAKE_NS, Step
+from ledchaind.waveform.steps import DARK_FIRST, DARKEN, SHOW, SWAP, Step
 from ledchaind.waveform.timing import Timing
 
 # Below this a late wake-up would visibly change a plane.
@@ -54,19 +54,18 @@ def _gated(slices: list[Slice], start_ns: int, timing: Timing) -> list[Step]:
     steps: list[Step] = []
     edge_ns, gap_ns = start_ns, dark_ns
     if dark_ns > shift_ns + _WORTH_SLEEPING_NS:
-        steps.append(Step(DARKEN, b"", start_ns - WAKE_NS, start_ns))
+        steps.append(Step(DARKEN, b"", start_ns, start_ns))
         edge_ns, gap_ns = start_ns + dark_ns - shift_ns, shift_ns
     after_ns = 0
     for index, each in enumerate(slices[:pulses] + planes[:1]):
         pulse_ns = each.lit_ns if index < pulses else 0
         if gap_ns < shift_ns and timing.can_swap:
-            begin_ns = edge_ns - shift_ns - WAKE_NS
+            begin_ns = edge_ns - shift_ns
             steps.append(Step(SWAP, each.data, begin_ns, edge_ns, after_ns, gap_ns))
         elif pulse_ns and each.empty and steps:
             pass
         else:
-            begin_ns = edge_ns - WAKE_NS
-            steps.append(Step(DARK_FIRST, each.data, begin_ns, edge_ns, after_ns, gap_ns, pulse_ns))
+            steps.append(Step(DARK_FIRST, each.data, edge_ns, edge_ns, after_ns, gap_ns, pulse_ns))
             after_ns = 1
         edge_ns, gap_ns = edge_ns + gap_ns + each.lit_ns, shift_ns
     return steps + _shown(planes[1:], edge_ns, planes[0].lit_ns if planes else 0, timing)
@@ -75,8 +74,9 @@ def _gated(slices: list[Slice], start_ns: int, timing: Timing) -> list[Step]:
 def _shown(planes: list[Slice], edge_ns: int, before_ns: int, timing: Timing) -> list[Step]:
     steps = []
     for each in planes:
-        after_ns = before_ns * 7 // 8 if before_ns < _SHORT_NS else 0
-        steps.append(Step(SHOW, each.data, edge_ns - timing.shift_ns - WAKE_NS, edge_ns, after_ns))
+        is_chained = 0 < before_ns < _SHORT_NS
+        after_ns = max(before_ns * 7 // 8, timing.shortest_lit_ns) if is_chained else 0
+        steps.append(Step(SHOW, each.data, edge_ns - timing.shift_ns, edge_ns, after_ns))
         edge_ns, before_ns = edge_ns + each.lit_ns, each.lit_ns
     return steps
 

@@ -2,13 +2,13 @@
 
 from time import monotonic_ns, sleep
 
-_SPIN_BELOW_NS = 45_000
+SPIN_BELOW_NS = 45_000
 _WAKE_EARLY_NS = 20_000
 
 
 def wait_until(moment_ns: int) -> None:
     left_ns = moment_ns - monotonic_ns()
-    if left_ns > _SPIN_BELOW_NS:
+    if left_ns > SPIN_BELOW_NS:
         sleep((left_ns - _WAKE_EARLY_NS) / 1e9)
     while monotonic_ns() < moment_ns:
         pass

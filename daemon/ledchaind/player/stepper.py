@@ -1,0 +1,134 @@
+"""Play steps on the wires, each at its time: the real-time path.
+
+Each step shifts and latches without a break, so chains on one bus can take turns between steps.
+Deadlines count from the frame's epoch, so errors do not add up. `play` is written out flat, since
+on a small board each call in it would cost a microsecond, thousands of times a second.
+"""
+
+from collections.abc import Sequence
+from time import monotonic_ns, sleep
+
+from ledchaind.waveform.steps import DARK_FIRST, DARKEN, SHOW, SWAP, Step
+from ledchaind.wires.chain_wires import ChainWires
+from ledchaind.wires.waiting import SPIN_BELOW_NS, wait_until
+
+# A step wakes early and spins. The margin follows the latest wake-ups, so a quiet machine spins
+# little and a busy one keeps its edges.
+_MOST_WAKE_NS, _WAKE_DECAY_NS = 90_000, 40
+# The way back from the player's loop, after a sleep there.
+_DISPATCH_NS = 22_000
+# A plane that starts late moves the epoch, and so keeps its length. That also walks the edges away
+# from an interrupt that comes in step with them. It may cost this share of the rate.
+_NUDGE_ABOVE_NS, _NUDGE_SHARE, _MOST_NUDGE_NS = 6000, 1000, 200_000
+# Later than this, a loop takes up from where it is; catching up would squeeze its next planes.
+_STALL_NS = 250_000
+_LONG_GAP_NS = 100_000
+
+
+class Stepper:
+    def __init__(self, wires: ChainWires, shift_ns: int) -> None:
+        self._wires, self._shift_ns = wires, shift_ns
+        self._latches_itself = wires.wiring.latch is None
+        self._shortest_ns = wires.wiring.shortest_enable_ns
+        self.epoch_ns = 0
+        self.lit_ns = 0  # when the plane that is showing came on
+        self.is_dark = True
+        self.stalls = 0
+        self._wake_ns = 0
+        self._usual_lag_ns = _STALL_NS
+        self._nudge_room_ns = _MOST_NUDGE_NS
+
+    def begin_ns(self, step: Step) -> int:
+        """When to call `play` for it."""
+        return self.epoch_ns + step[2] - self._wake_ns - _DISPATCH_NS
+
+    def end_frame(self, period_ns: int) -> None:
+        self.epoch_ns += period_ns
+        self._usual_lag_ns += _WAKE_DECAY_NS
+        if self._nudge_room_ns < _MOST_NUDGE_NS:
+            self._nudge_room_ns += period_ns // _NUDGE_SHARE
+
+    def play(self, steps: Sequence[Step], first: int, to_the_end: bool) -> int:
+        """Returns the number of the next step, or 0 after the last."""
+        wires, now, shortest_ns = self._wires, monotonic_ns, self._shortest_ns
+        shift, enable, disable = wires.shift, wires.gate.enable, wires.gate.disable
+        for number in range(first, len(steps)):
+            kind, data, begin_ns, edge_ns, after_ns, gap_ns, pulse_ns = steps[number]
+            planned_ns = edge_ns = self.epoch_ns + edge_ns
+            if not after_ns and number != first:
+                if not to_the_end:
+                    return number
+                begin_ns += self.epoch_ns
+                if (asleep_ns := begin_ns - self._wake_ns - now()) > SPIN_BELOW_NS:
+                    sleep(asleep_ns / 1e9)
+                    if (over_ns := now() - begin_ns) <= 0:
+                        self._wake_ns -= _WAKE_DECAY_NS
+                    elif self._wake_ns + over_ns < _MOST_WAKE_NS:
+                        self._wake_ns += over_ns
+            if (earliest_ns := self.lit_ns + (after_ns or shortest_ns)) > edge_ns:
+                edge_ns = earliest_ns
+            if kind == SHOW:
+                self.latch_at(data, edge_ns)
+                if self.is_dark:
+                    enable()
+                    self.is_dark = False
+            else:
+                if kind == SWAP:
+                    shift(data)
+                if edge_ns - now() > SPIN_BELOW_NS:
+                    wait_until(edge_ns)
+                while now() < edge_ns:
+                    pass
+                disable()
+                if kind == DARKEN:
+                    self.is_dark = True
+                    continue
+                dark_until_ns = now() + gap_ns
+                if kind == DARK_FIRST:
+                    shift(data)
+                wires.latch_high()
+                wires.latch_low()
+                if gap_ns > _LONG_GAP_NS:
+                    wait_until(dark_until_ns)
+                while now() < dark_until_ns:
+                    pass
+                if pulse_ns:
+                    # Timed from call to call, since both take as long to reach the pin.
+                    edge_ns = now() + pulse_ns
+                    enable()
+                    wait_until(max(edge_ns, now() + shortest_ns))
+                    disable()
+                else:
+                    enable()
+                self.is_dark = pulse_ns > 0
+            self.lit_ns = now()
+            lag_ns = self.lit_ns - planned_ns - gap_ns - pulse_ns - self._usual_lag_ns
+            if not 0 <= lag_ns <= _NUDGE_ABOVE_NS:
+                self._note_lag(lag_ns, is_chained=after_ns > 0)
+        return 0
+
+    def _note_lag(self, unusual_ns: int, is_chained: bool) -> None:
+        if unusual_ns < 0:
+            self._usual_lag_ns += unusual_ns
+        elif unusual_ns > _STALL_NS:
+            self.epoch_ns += unusual_ns
+            self.stalls += 1
+        elif unusual_ns < self._nudge_room_ns and not is_chained:
+            self.epoch_ns += unusual_ns
+            self._nudge_room_ns -= unusual_ns
+
+    def latch_at(self, data: bytes, edge_ns: int) -> None:
+        wires = self._wires
+        if self._latches_itself:
+            wait_until(edge_ns - self._shift_ns)
+            wires.shift(data)
+        else:
+            wires.shift(data)
+            wait_until(edge_ns)
+            wires.latch_high()
+            wires.latch_low()
+
+    def darken(self) -> None:
+        wait_until(self.lit_ns + self._shortest_ns)
+        self._wires.gate.disable()
+        self.is_dark = True
