@@ -5,6 +5,7 @@ import logging
 import os
 import signal
 import sys
+import threading
 from typing import NoReturn
 
 import click
@@ -57,6 +58,12 @@ class _JournalFormatter(logging.Formatter):
         return f"<{_SYSLOG_PRIORITIES[record.levelno]}>{record.getMessage()}"
 
 
+def _crash(error: BaseException | None) -> NoReturn:
+    """From any thread: a bridge that has lost one must end, so that systemd replaces it."""
+    log.error("Internal error: %r. Please report it.", error)
+    os._exit(1)
+
+
 def run(command: click.Command) -> NoReturn:
     handler = logging.StreamHandler()
     under_systemd = "JOURNAL_STREAM" in os.environ and not sys.stderr.isatty()
@@ -67,6 +74,7 @@ def run(command: click.Command) -> NoReturn:
     log.setLevel(logging.INFO)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit(0))
+    threading.excepthook = lambda failure: _crash(failure.exc_value)
     try:
         sys.exit(command.main(prog_name=command.name, standalone_mode=False))
     except click.ClickException as error:
@@ -76,3 +84,5 @@ def run(command: click.Command) -> NoReturn:
         log.error("%s", error)
         lasting = ledchain.InvalidArgument, ledchain.InvalidConfig, ledchain.NoSuchTarget
         sys.exit(BAD_SETTINGS if isinstance(error, lasting) else 1)
+    except Exception as error:
+        _crash(error)

@@ -2,6 +2,7 @@
 
 import re
 import socket
+import struct
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -37,6 +38,8 @@ def exporter(board):
     port = free_port()
     with Program(board, "ledchain-exporter", "--listen", f"127.0.0.1:{port}") as program:
         program.says("Serving")
+        with socket.create_connection(("127.0.0.1", port)) as rude:  # closing it sends a reset
+            rude.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         yield lambda: Page(port)
         assert program.stop() == 0
 

@@ -1,6 +1,5 @@
 """The exporter's command line."""
 
-import signal
 from typing import NoReturn
 
 import click
@@ -10,6 +9,7 @@ from ledchain.units import quoted
 from ledchain_bridges import program
 
 NAME = "ledchain-exporter"
+_IDLE_S = 3600  # only a signal ends the server, so it need not wake to look
 _TIMEOUT_S = 5  # half of what Prometheus allows a scrape
 
 
@@ -31,22 +31,18 @@ def cli(listen: str, bus: str | None) -> None:
     """
     host, port = _address(listen)
     program.require("prometheus_client", "python3-prometheus-client", "prometheus-client")
-    from prometheus_client import CollectorRegistry, start_http_server
-
     from ledchain_bridges.exporter.metrics import ChainCollector
+    from ledchain_bridges.exporter.server import Server
 
-    registry = CollectorRegistry()
-    registry.register(ChainCollector(ledchain.connect(bus, timeout_s=_TIMEOUT_S)))
     try:
-        start_http_server(port, host, registry)
-    except (OSError, UnicodeError) as error:
+        server = Server(host, port, ChainCollector(ledchain.connect(bus, timeout_s=_TIMEOUT_S)))
+    except (OSError, TypeError) as error:  # the latter for a host that cannot be encoded
         raise ledchain.Error(
             f"cannot listen on {quoted(listen)}: {error}. "
             "Choose a free port and one of this machine's addresses with --listen."
         ) from None
     program.report(f"Serving http://{listen}/metrics")
-    while True:
-        signal.pause()
+    server.serve_forever(poll_interval=_IDLE_S)
 
 
 def _address(listen: str) -> tuple[str, int]:

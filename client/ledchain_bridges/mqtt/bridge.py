@@ -61,13 +61,10 @@ class Bridge:
             self._broker.stop()
 
     def _relay_events(self) -> None:
-        try:
-            with self._leds.events() as listener:
-                self._inbox.put(events.Reloaded())  # anything earlier was missed
-                for event in listener:
-                    self._inbox.put(event)
-        except ledchain.Error as error:
-            self._inbox.put(SystemExit(f"ledchain-mqtt: {error}"))
+        with self._leds.events() as listener:
+            self._inbox.put(events.Reloaded())  # anything earlier was missed
+            for event in listener:
+                self._inbox.put(event)
 
     def _post(self, item: Message | Connected) -> None:
         flooded = self._inbox.qsize() >= _WAITING_COMMANDS
@@ -92,8 +89,6 @@ class Bridge:
 
     def _take(self, item: object) -> None:
         match item:
-            case SystemExit():
-                raise item
             case Connected():
                 self._retained, self._listening = {}, False
                 self._broker.subscribe(
