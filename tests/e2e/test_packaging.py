@@ -14,24 +14,23 @@ from ledctl.main import VERBS
 from support import environment
 
 ROOT = Path(__file__).parents[2]
-COMPLETION = ROOT / "debian/completion"
 
-# Each prints what the shell offers for the line in $LINE.
-BASH = f"""
-. /usr/share/bash-completion/bash_completion; . {COMPLETION}/ledchainctl
-read -ra COMP_WORDS <<<"${{LINE//:/ : }}"
-COMP_LINE=$LINE COMP_POINT=${{#LINE}} COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
-read -ra spec < <(complete -p "${{COMP_WORDS[0]}}")
-"${{spec[-2]}}" "${{COMP_WORDS[0]}}"; echo "${{COMPREPLY[@]}}"
+# Each prints what the shell offers for the line in $LINE, with the files in $FOLDER.
+BASH = """
+. /usr/share/bash-completion/bash_completion; . "$FOLDER/ledchainctl"
+read -ra COMP_WORDS <<<"${LINE//:/ : }"
+COMP_LINE=$LINE COMP_POINT=${#LINE} COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+read -ra spec < <(complete -p "${COMP_WORDS[0]}")
+"${spec[-2]}" "${COMP_WORDS[0]}"; echo "${COMPREPLY[@]}"
 """
-FISH = f"set fish_complete_path {COMPLETION}; complete --do-complete $LINE"
+FISH = "set fish_complete_path $FOLDER; complete --do-complete $LINE"
 # zsh completes only in a terminal. Tab completes, and Ctrl-T prints the line and leaves.
-ZSH = rf"""
+ZSH = r"""
 zmodload zsh/zpty; zpty shell zsh -f -i
-zpty -w shell 'fpath=({COMPLETION} $fpath); autoload compinit; compinit -u -D; bindkey -e'
-zpty -w shell 'show() {{ print "<<$BUFFER"">>"; exit }}; zle -N show; bindkey "^T" show'
+zpty -w shell 'fpath=($FOLDER $fpath); autoload compinit; compinit -u -D; bindkey -e'
+zpty -w shell 'show() { print "<<$BUFFER"">>"; exit }; zle -N show; bindkey "^T" show'
 zpty -w -n shell "$LINE"$'\t\C-t'
-zpty -r shell shown '*<<led*>>*'; print -r -- "${{${{shown##*<<}}%%>>*}}"
+zpty -r shell shown '*<<led*>>*'; print -r -- "${${shown##*<<}%%>>*}"
 """
 
 
@@ -46,14 +45,15 @@ def run(*command, **options):
 )
 def test_the_shell_completes_targets_under_both_names(start, tmp_path, shell, script):
     board = start(BOARD)
-    path = f"{PROGRAMS}:{os.environ['PATH']}"
+    variables = environment(board, HOME=str(tmp_path), TERM="vt100")
+    variables |= {"PATH": f"{PROGRAMS}:{os.environ['PATH']}", "FOLDER": f"{ROOT}/debian/completion"}
     for line, word in [
         ("ledctl set fa", "fault"),
         ("ledchainctl scan fr", "front-sign"),
         ("ledctl set panel:3 of", "off"),
     ]:
-        variables = environment(board, LINE=line, PATH=path, HOME=str(tmp_path), TERM="vt100")
-        assert run(tool(shell), "-c", script, env=variables).split()[-1:] == [word]
+        offered = run(tool(shell), "-c", script, env=variables | {"LINE": line})
+        assert offered.split()[-1:] == [word]
 
 
 def test_the_man_pages_cover_each_verb_and_format_cleanly(tmp_path):
