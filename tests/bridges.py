@@ -113,7 +113,7 @@ class Mosquitto:
         self._config = folder / "mosquitto.conf"
         # As root it would become another user, who cannot read the test's files.
         self._config.write_text(
-            "user root\nper_listener_settings true\n"
+            "user root\nper_listener_settings true\nmax_queued_messages 0\n"
             f"listener {self.port} 127.0.0.1\nallow_anonymous true\n{more}"
         )
 
@@ -141,9 +141,11 @@ class Mosquitto:
         self._client.loop_stop()
         self._program.__exit__()
 
-    def send(self, topic, payload, retain=False):
+    def send(self, topic, payload, retain=False, wait=True):
         payload = json.dumps(payload) if isinstance(payload, dict) else payload
-        self._client.publish(topic, payload, qos=1, retain=retain).wait_for_publish(20)
+        sent = self._client.publish(topic, payload, qos=int(wait), retain=retain)
+        if wait:
+            sent.wait_for_publish(20)
 
     def last(self, topic):
         """The latest payload, parsed if it is JSON."""

@@ -189,6 +189,18 @@ def test_names_that_go_are_withdrawn_even_while_the_bridge_is_away(start, broker
     eventually(lambda: broker.discovered() == {})
 
 
+def test_a_flood_ends_on_its_last_command_and_spares_other_lights(start, broker, join):
+    board = start(BOARD)
+    join(board)
+    for count in range(3000):
+        broker.send("ledchain/hall/light/fault/set", f"{count % 10}%", wait=False)
+        if count == 2000:
+            broker.send("ledchain/hall/light/power/set", "on")
+    broker.send("ledchain/hall/light/fault/set", "40%")
+    broker.shows("ledchain/hall/light/fault", on(102))
+    broker.shows("ledchain/hall/light/power", on())
+
+
 def test_bad_messages_are_logged_and_change_nothing(start, broker, join):
     board = start(BOARD)
     bridge = join(board)

@@ -5,7 +5,6 @@ empties it, notes which chains are stale, and reads those when it has rested.
 """
 
 import json
-import queue
 import threading
 import time
 from collections.abc import Iterator
@@ -22,10 +21,10 @@ from ledchain_bridges.mqtt.access import Access
 from ledchain_bridges.mqtt.board import Board
 from ledchain_bridges.mqtt.broker import Broker, Connected, Message
 from ledchain_bridges.mqtt.discovery import announcements
+from ledchain_bridges.mqtt.inbox import Inbox
 from ledchain_bridges.mqtt.topics import OFFLINE, ONLINE, Addressee, Topics
 from ledchain_bridges.program import log
 
-_WAITING_COMMANDS = 1024
 # A fade raises no event as it goes, so a chain is read again until its levels stand still.
 _FOLLOW_UP_S = 1.0
 # Rest this many times as long as a reading took, so that a busy board is not slowed by us.
@@ -39,7 +38,7 @@ class Bridge:
     ) -> None:
         self._leds, self._topics, self._discovery = leds, topics, discovery
         self._board = Board(leds, priority)
-        self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._inbox = Inbox()
         self._broker = Broker(access, topics, self._post)
         self._scans: dict[str, threading.Thread] = {}
         self._retained: dict[str, str | None] = {}  # on the broker; None if not known to be right
@@ -67,12 +66,15 @@ class Bridge:
                 self._inbox.put(event)
 
     def _post(self, item: Message | Connected) -> None:
-        flooded = self._inbox.qsize() >= _WAITING_COMMANDS
-        if flooded and isinstance(item, Message) and not item.retained:
-            if self._topics.addressee(item.topic):
-                log.warning("Ignoring a message on %s: too many wait.", quoted(item.topic))
-        else:
+        if isinstance(item, Connected) or item.retained:
             self._inbox.put(item)
+            return
+        # Anything else is the echo of what we published.
+        news = item.topic == self._topics.home_assistant_status or self._topics.addressee(
+            item.topic
+        )
+        if news and not self._inbox.put(item, item.topic):
+            log.warning("Ignoring a message on %s: too many wait.", quoted(item.topic))
 
     def _step(self) -> None:
         wait_s = None
@@ -81,11 +83,8 @@ class Bridge:
             wait_s = max(due_s, self._rested_s) - time.monotonic()
         if wait_s is not None and wait_s <= 0:
             self._publish()
-            return
-        try:
-            self._take(self._inbox.get(timeout=wait_s))
-        except queue.Empty:
-            return
+        else:
+            self._take(self._inbox.get(wait_s))
 
     def _take(self, item: object) -> None:
         match item:
@@ -125,7 +124,7 @@ class Bridge:
         elif addressee := self._topics.addressee(message.topic):
             with _ignoring_failure(message.topic):
                 self._obey(addressee, message)
-        elif message.retained:  # ours, and perhaps of a name that went while we were away
+        else:  # ours, and perhaps of a name that went while we were away
             self._retained.setdefault(message.topic, None)
             if self._wanted is not None and message.topic not in self._wanted:
                 self._withdraw(message.topic)
