@@ -49,7 +49,10 @@ def frame_maker(outputs, effect):
     def make():
         painted = painter.effect(recipe, 0)
         stack.add(Layer(1, layout.paintable, recipe, painted, 100, 0, caller=Caller("")))
-        return encoder.encode(stack.at(0).levels(0))
+        picture = stack.at(0)
+        if picture.lit is None:
+            return encoder.encode(picture.levels(0))
+        return encoder.encode_on_off(picture.lit)
 
     return make
 

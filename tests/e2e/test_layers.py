@@ -190,3 +190,10 @@ def test_a_stream_shows_whole_frames_and_ends_with_its_socket(start):
         stream.levels(bytes([0, 0, 9]) + bytes(125))
         eventually(lambda: lit(leds) == {2})
     eventually(lambda: lit(leds) == {0})
+
+
+def test_a_streams_last_frame_is_shown_even_if_it_closes_at_once(leds):
+    for picture in range(1, 9):
+        with leds.stream("panel") as stream:
+            stream.frame(picture)
+        eventually(lambda picture=picture: len(pictures(leds)) == 1 + 2 * picture)

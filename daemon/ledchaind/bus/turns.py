@@ -9,6 +9,7 @@ from ledchaind.service.event_loop import EventLoop
 
 Work = Callable[[], object]
 _SLICE_NS = 1_000_000
+_CONTESTED_NS, _PAYBACK = 200_000_000, 3
 _MOST_WAITING_BYTES = 32 << 20
 _BYTES_A_CALL = 2048  # what GLib holds for a call, beyond its arguments
 
@@ -20,6 +21,7 @@ class Turns:
         self._waiting: dict[str, deque[tuple[Work, int]]] = {}
         self._waiting_bytes = 0
         self._turn = 0
+        self._prompt_call = "", 0  # the last one that did not have to wait: by whom, and when
         self._spent_ns: dict[str, int] = {}
         self._unanswered: dict[str, int] = {}
 
@@ -36,6 +38,7 @@ class Turns:
             began_ns = monotonic_ns()
             work()
             self._spent_ns[sender] = spent_ns + monotonic_ns() - began_ns
+            self._prompt_call = sender, began_ns
             return True
         size = size_bytes() + _BYTES_A_CALL
         if self._waiting_bytes + size > _MOST_WAITING_BYTES:
@@ -59,9 +62,9 @@ class Turns:
     def _serve_waiting(self) -> None:
         """One sender's slice in each turn of the loop, and then the next one's."""
         sender = next(iter(self._waiting))
-        queue, until_ns = self._waiting[sender], monotonic_ns() + _SLICE_NS
+        queue, began_ns = self._waiting[sender], monotonic_ns()
         try:
-            while queue and monotonic_ns() < until_ns:
+            while queue and monotonic_ns() < began_ns + _SLICE_NS:
                 work, size = queue.popleft()
                 self._waiting_bytes -= size
                 work()
@@ -70,4 +73,8 @@ class Turns:
             if queue:
                 self._waiting[sender] = queue
             if self._waiting:
-                self._timer.after(0)
+                # One call can take far longer than a slice. While others are calling, pay it back.
+                now_ns = monotonic_ns()
+                other, called_ns = self._prompt_call
+                is_contested = other not in self._waiting and began_ns - called_ns < _CONTESTED_NS
+                self._timer.at(now_ns + _PAYBACK * (now_ns - began_ns) * is_contested)

@@ -54,7 +54,10 @@ class Player:
                     with suppress(OSError):
                         station.track.pause()
             for station in self._stations.values():
-                station.close(may_keep=True)
+                station.finish(may_keep=True)
+            # Only now: a latch that floats could show what is shifted for another chain.
+            for station in self._stations.values():
+                station.wires.release()
 
     def _turn(self) -> None:
         tracks = self._tracks
@@ -179,7 +182,9 @@ class Player:
         self._do_work()
 
     def _on_close(self, number: int, name: str) -> None:
-        self._stations.pop(name).close(may_keep=False)
+        station = self._stations.pop(name)
+        station.finish(may_keep=False)
+        station.wires.release()
         self._list_tracks()
         self._channel.put("done", number, True, None)
 

@@ -27,11 +27,13 @@ def bring_up(wires: ChainWires) -> int:
 
 
 def _shift_ns(wires: ChainWires) -> int:
-    trial: Action = partial(wires.load, wires.off)
-    if not wires.wiring.spi:
-        # Bit-banging is slowest when every bit differs from the last. One byte more stands for
-        # the latch pulse, which must not come.
-        trial = partial(wires.shift, b"\x55" * (len(wires.off) + 1))
+    def slowest_bit_bang() -> None:
+        """Every bit differs from the last. The latch is given its two calls, but no pulse."""
+        wires.shift(b"\x55" * len(wires.off))
+        wires.latch_low()
+        wires.latch_low()
+
+    trial: Action = partial(wires.load, wires.off) if wires.wiring.spi else slowest_bit_bang
     trials: list[int] = []
     while len(trials) < _MOST_TRIALS and sum(trials) < _MOST_TRIAL_NS:
         start_ns = monotonic_ns()

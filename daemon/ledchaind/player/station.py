@@ -58,12 +58,11 @@ class Station:
         for watcher in watchers:
             watcher()
 
-    def close(self, may_keep: bool) -> None:
+    def finish(self, may_keep: bool) -> None:
         if self.track:
             with suppress(OSError):
                 self.track.finish(may_keep)
         self.track = self.jobs = None
-        self.wires.release()
 
     def counts(self) -> tuple[int, int, int]:
         return self.track.take_counts() if self.track else (0, 0, 0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ledchaind.scene.effects import FOREVER, Still, next_tick_ns
+from ledchaind.scene.effects import FOREVER, OnOff, Still, next_tick_ns
 from ledchaind.scene.layer import Layer
 from ledchaind.scene.levels import FULL, blended, dimmed, spread
 
@@ -33,18 +33,23 @@ class Composite:
             uncovered ^= visible
             if not isinstance(layer.effect, Still) or now_ns < layer.start_ns + layer.fade_ns:
                 self._moving.append((layer, visible))
+            elif isinstance(layer.effect, OnOff):
+                by_level[FULL] = by_level.get(FULL, 0) | layer.effect.lit & visible
             elif isinstance(look := layer.effect.look(now_ns), int):
                 by_level[look] = by_level.get(look, 0) | visible
             else:
                 self._base |= int.from_bytes(look) & spread(visible, cells)
-        for level, mask in by_level.items():
-            self._base |= self._uniform(level, mask)
         self._moving += dimming
+        self._by_level = by_level
+        is_on_off = not self._base and not self._moving and by_level.keys() <= {0, FULL}
+        self.lit = by_level.get(FULL, 0) if is_on_off else None  # the whole picture, if it is such
 
     def _uniform(self, level: int, mask: int) -> int:
         return spread(mask, self._cells) // FULL * level if level else 0
 
     def levels(self, now_ns: int) -> bytes:
+        while self._by_level:
+            self._base |= self._uniform(*self._by_level.popitem())
         picture, cells = self._base, self._cells
         by_level: dict[int, int] = {}  # a thousand blinking LEDs are two masks
         for layer, mask in self._moving:

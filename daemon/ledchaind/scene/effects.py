@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Protocol
 
+from ledchaind import bitsets
+
 FOREVER = 1 << 62
 MS = 1_000_000
 # Fades move in steps of this, or slower where a step would not change the level.
@@ -41,6 +43,16 @@ class Still:
 
     def next_change_ns(self, now_ns: int) -> int:
         return FOREVER
+
+
+class OnOff(Still):
+    """A mask, which most often reaches the wires without ever being spread into levels."""
+
+    def __init__(self, lit: int, cells: int) -> None:
+        self.lit, self._cells = lit, cells
+
+    def look(self, now_ns: int) -> Look:
+        return bitsets.to_bytes(self.lit, self._cells)
 
 
 class Reel:

@@ -6,10 +6,9 @@ restart or for a display that has changed. Its "effect" is one of the methods of
 
 from typing import Any
 
-from ledchaind import bitsets
 from ledchaind.config.layout import Layout
 from ledchaind.scene.canvas import Canvas
-from ledchaind.scene.effects import MS, Calendar, Clock, Effect, Glide, Reel, Still
+from ledchaind.scene.effects import MS, Calendar, Clock, Effect, Glide, OnOff, Reel, Still
 from ledchaind.scene.levels import dimmed
 
 Recipe = dict[str, Any]
@@ -60,7 +59,7 @@ class Painter:
 
     def _bits(self, recipe: Recipe, start_ns: int) -> Effect:
         bits = int.from_bytes(recipe["data"], "little") & self._layout.all_outputs
-        return Still(bitsets.to_bytes(bits, self._layout.cells))
+        return OnOff(bits, self._layout.cells)
 
     def _levels(self, recipe: Recipe, start_ns: int) -> Effect:
         return Still(recipe["data"][: self._layout.chain.outputs].ljust(self._layout.cells, b"\0"))

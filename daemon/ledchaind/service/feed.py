@@ -14,6 +14,7 @@ from ledchaind.scene.stack import Stack
 from ledchaind.service.event_loop import EventLoop
 from ledchaind.service.player_process import PlayerProcess
 from ledchaind.waveform.encoder import Encoded, Encoder
+from ledchaind.waveform.planes import is_on_off
 
 _AHEAD_NS, _REFILL_NS = 450 * MS, 250 * MS
 # A change is sent with few frames behind it, so that it does not wait for them to be worked out.
@@ -30,7 +31,8 @@ class Feed:
         self._timer = loop.timer(self._refill)
         self._source: tuple[Stack, Encoder] | None = None
         self._brightness: float | None = 1.0
-        self._cache: dict[bytes, Encoded] = {}
+        self._cache: dict[tuple[bytes, bool], Encoded] = {}
+        self._has_dimmed = False
         self._sent: deque[tuple[int, Encoded]] = deque()  # the one showing, and those to come
         self._next_ns = FOREVER
         self._serial = 0
@@ -71,6 +73,7 @@ class Feed:
     def _send_change(self, future: Future[None]) -> None:
         now_ns = monotonic_ns()
         showing, had_more = self.showing(now_ns), len(self._sent) > 1
+        self._has_dimmed = False
         batch = [(0, self._encode(now_ns))]
         batch += self._upcoming(batch[0][1], _FIRST_BATCH)
         while len(batch) > 1 and batch[1][0] <= monotonic_ns():
@@ -120,14 +123,21 @@ class Feed:
             return encoder.blanked
         composite = stack.at(at_ns)
         self._next_ns = composite.next_change_ns(at_ns)
+        if composite.lit is not None:
+            self._has_dimmed = False
+            return encoder.encode_on_off(composite.lit, self._brightness)
         if self._next_ns == FOREVER:
+            self._has_dimmed = False
             return encoder.encode(composite.levels(at_ns), self._brightness)
         before_ns = thread_time_ns()
         levels = composite.levels(at_ns)
-        if not (encoded := self._cache.get(levels)):
+        # An effect that passes through fully on or off must not change its neighbours' brightness.
+        self._has_dimmed = self._has_dimmed or not is_on_off(levels)
+        key = levels, self._has_dimmed
+        if not (encoded := self._cache.get(key)):
             if len(self._cache) >= min(16, _CACHED_CELLS // len(levels) + 2):
                 del self._cache[next(iter(self._cache))]
-            encoded = self._cache[levels] = encoder.encode(levels, self._brightness)
+            encoded = self._cache[key] = encoder.encode(levels, self._brightness, self._has_dimmed)
         # Effects on a very long chain get fewer frames, rather than all of the processor.
         cost_ns = thread_time_ns() - before_ns
         apart_ns = max(_CLOSEST_NS, encoder.timing.shift_ns, 4 * cost_ns * (cost_ns > 2 * MS))

@@ -68,8 +68,9 @@ class PlayerProcess:
         self._spawned_s, self._waits_to_write = monotonic(), False
         try:
             with theirs:
+                # In a group of its own, the kernel wakes even a stopped player when we die.
                 self._process = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()]
+                    command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()], process_group=0
                 )
         except OSError as error:
             self._replace(f"could not be started ({error.strerror})")

@@ -122,7 +122,8 @@ def lamps(parts: list[tuple[RunningChain, Part]], offset: int) -> list[Report]:
     for chain, part in parts:
         fitted = bitsets.to_bytes(part.mask, chain.layout.cells)
         stop = offset + limits.ENTRIES_A_GET - len(entries)
-        cells = list(islice(filter(fitted.__getitem__, dict.fromkeys(part.cells)), offset, stop))
+        distinct = part.cells if isinstance(part.cells, range) else dict.fromkeys(part.cells)
+        cells = list(islice(filter(fitted.__getitem__, distinct), offset, stop))
         offset = max(0, offset - part.mask.bit_count())
         levels = chain.stack.at(now_ns).levels(now_ns)
         setters: dict[int, Report] = {}

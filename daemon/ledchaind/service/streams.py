@@ -10,14 +10,7 @@ from ledchaind.service.event_loop import EventLoop
 from ledchaind.service.painting import Painting, Stroke, Style
 
 # After this many packets others get their turn.
-_PACKETS_A_TURN = 64
-
-
-def frame_recipe(data: bytes, outputs: int) -> dict[str, object] | None:
-    """Bits or levels, told apart by their length."""
-    if len(data) == (outputs + 7) // 8:
-        return {"effect": "bits", "data": data}
-    return {"effect": "levels", "data": data} if len(data) == outputs else None
+_PACKETS_A_TURN = 8
 
 
 class Streams:
@@ -36,7 +29,7 @@ class Streams:
             )
         ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         # A packet must fit, and little more: what waits here is out of date.
-        theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, chain.layout.chain.outputs + 16_384)
+        theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, chain.layout.chain.outputs + 4096)
         self._open.add(_Stream(self._loop, self._painting, self._open, chain, style, ours))
         return theirs
 
@@ -59,43 +52,51 @@ class _Stream:
         self.chain, self._socket = chain, end
         self._id = painting.new_id()
         self.style = style._replace(holder=f"stream {self._id}")
-        self._newest: dict[str, object] | None = None
+        self._newest = b""
         self._is_waiting = False
         end.setblocking(False)
         loop.watch(end.fileno(), self._receive)
 
     def _receive(self) -> None:
         outputs = self.chain.layout.chain.outputs
-        for _ in range(_PACKETS_A_TURN):
-            try:
-                recipe = frame_recipe(self._socket.recv(outputs + 1), outputs)
-            except BlockingIOError:
-                break
-            except OSError:
-                recipe = None
-            if not recipe:
-                self.close()
-                return
-            self.chain.frames_dropped += self._newest is not None
-            self._newest = recipe
+        lengths, receive, received = (outputs, (outputs + 7) // 8), self._socket.recv, 0
+        overtaken = bool(self._newest)
+        try:
+            while received < _PACKETS_A_TURN:
+                if len(packet := receive(outputs + 1)) not in lengths:
+                    self._hang_up()
+                    break
+                self._newest = packet
+                received += 1
+        except BlockingIOError:
+            pass
+        except OSError:
+            self._hang_up()
+        self.chain.frames_dropped += max(0, received + overtaken - 1)
         if not self._is_waiting:
             self._show()
 
     def _show(self, *_: object) -> None:
-        recipe, self._newest = self._newest, None
+        packet, self._newest = self._newest, b""
         self._is_waiting = False
         chain = self.chain
-        if recipe and chain.layout.paintable:
-            recipe["name"] = "stream"
+        if packet and chain.layout.paintable:
+            is_bits = len(packet) == (chain.layout.chain.outputs + 7) // 8
+            recipe = {"effect": "bits" if is_bits else "levels", "name": "stream", "data": packet}
             stroke = Stroke(chain.name, chain.layout.paintable, recipe)
             layer = self._painting.layer(self._id, stroke, self.style, monotonic_ns())
             self._is_waiting = True
             chain.add(layer).add_done_callback(self._show)
+        elif self._socket.fileno() < 0:
+            self.close()
+
+    def _hang_up(self) -> None:
+        """The last frame is still shown before the layer ends."""
+        self._loop.unwatch(self._socket.fileno())
+        self._socket.close()
 
     def close(self) -> None:
         self._registry.discard(self)
-        self._loop.unwatch(self._socket.fileno())
-        self._socket.close()
-        self.chain.frames_dropped += self._newest is not None
-        self._newest = None
+        self._hang_up()
+        self._newest = b""
         self._painting.release_held(self.style.holder)

@@ -34,20 +34,28 @@ class Encoder:
     def _pack(self, lit: int) -> bytes:
         return pack(lit ^ self._chain.inverted, self._chain.outputs)
 
-    def encode(self, levels: bytes, brightness: float = 1.0) -> Encoded:
-        lit = bitsets.nonzero(levels) if brightness else 0
-        testable = lit if self._chain.scan_test == "lit" else -1
-        if not lit:
-            return Encoded(Frame(self._off, testable=testable))
-        duty = duty_of(brightness, self._chain.curve)
-        on_off = is_on_off(levels)
-        if not self._layout.rows and (on_off or self.timing.depth_bits == 1):
-            still = self._still(lit, duty, testable)
-            if still:
-                return still
-        return self._loop(levels, lit, on_off, duty, testable)
+    def encode(self, levels: bytes, brightness: float = 1.0, in_planes: bool = False) -> Encoded:
+        """`in_planes` makes even an on/off picture as a dimmed one is made, and so as bright."""
+        lit = bitsets.nonzero(levels)
+        if (is_on_off(levels) and not in_planes) or (
+            self.timing.depth_bits == 1 and not self._layout.rows
+        ):
+            return self.encode_on_off(lit, brightness)
+        if not lit or not brightness:
+            return self.encode_on_off(0)
+        return self._loop(levels, lit, False, duty_of(brightness, self._chain.curve))
 
-    def _still(self, lit: int, duty: float, testable: int) -> Encoded | None:
+    def encode_on_off(self, lit: int, brightness: float = 1.0) -> Encoded:
+        if not lit or not brightness:
+            return Encoded(Frame(self._off, testable=self._testable(0)))
+        duty = duty_of(brightness, self._chain.curve)
+        still = None if self._layout.rows else self._still(lit, duty)
+        return still or self._loop(bitsets.to_bytes(lit, self._layout.cells), lit, True, duty)
+
+    def _testable(self, lit: int) -> int:
+        return lit if self._chain.scan_test == "lit" else -1
+
+    def _still(self, lit: int, duty: float) -> Encoded | None:
         """None if it has to be dimmed in software."""
         planes = [Plane(lit, 1.0)]
         headroom = self.load.headroom(planes)
@@ -60,10 +68,10 @@ class Encoder:
             return None
         if shown > headroom:
             return Encoded(Frame(self._off), power_scale=0.0)
-        frame = Frame(self._pack(lit), pwm_duty=shown, testable=testable)
+        frame = Frame(self._pack(lit), pwm_duty=shown, testable=self._testable(lit))
         return Encoded(frame, min(1, headroom / duty), self.load.current_ma(planes) * shown)
 
-    def _loop(self, levels: bytes, lit: int, on_off: bool, duty: float, testable: int) -> Encoded:
+    def _loop(self, levels: bytes, lit: int, on_off: bool, duty: float) -> Encoded:
         timing = self.timing
         rows = self._rows(levels)
         full_ns = timing.window_ns - timing.gap_ns if on_off else timing.full_ns
@@ -92,7 +100,7 @@ class Encoder:
             ]
             steps += window_steps(slices, self._off, index * timing.window_ns, timing)
         return Encoded(
-            Frame(self._kept(lit), tuple(steps), timing.period_ns, testable=testable),
+            Frame(self._kept(lit), tuple(steps), timing.period_ns, testable=self._testable(lit)),
             min(1, headroom / duty),
             self.load.current_ma(averaged) * scale,
             depth_bits if not on_off and depth_bits < timing.depth_bits else None,

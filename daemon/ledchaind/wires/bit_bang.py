@@ -2,9 +2,10 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from time import monotonic_ns
 
-from ledchaind.wires.protocol import Line, SingleClock
+from ledchaind.wires.protocol import Action, Line, SingleClock
 from ledchaind.wires.waiting import wait_until
 
 # Calls to the kernel are slower than this on any board.
@@ -15,16 +16,28 @@ class BitBangPort:
     most_bytes = sys.maxsize
 
     def __init__(self, data: Line, clock: Line, readback: Line | None, clock_hz: int) -> None:
-        self._data, self._clock, self._readback, self._clock_hz = data, clock, readback, clock_hz
-        self.write: Callable[[bytes], object] = self._write
+        self._data, self._clock, self._readback = data, clock, readback
+        self.write: Callable[[bytes], object] = partial(self._shift, clock_hz=clock_hz)
+        if clock_hz >= _ALWAYS_SLOWER_HZ:
+            self._changes_by_byte = [self._changes(f"{byte:08b}") for byte in range(256)]
+            self.write = self._write_at_full_speed
 
-    def _write(self, data: bytes) -> None:
-        self._shift(data, self._clock_hz, None)
+    def _changes(self, bits: str) -> tuple[Action, ...]:
+        changes: list[Action] = []
+        for before, bit in zip(" " + bits, bits, strict=False):
+            changes += [self._data.high if bit == "1" else self._data.low] * (bit != before)
+            changes += self._clock.high, self._clock.low
+        return tuple(changes)
+
+    def _write_at_full_speed(self, data: bytes) -> None:
+        for byte in data:
+            for change in self._changes_by_byte[byte]:
+                change()
 
     def exchange(self, data: bytes, clock_hz: int) -> bytes:
         return self._shift(data, clock_hz, self._readback).to_bytes(len(data))
 
-    def _shift(self, data: bytes, clock_hz: int, readback: Line | None) -> int:
+    def _shift(self, data: bytes, clock_hz: int, readback: Line | None = None) -> int:
         set_data = {"0": self._data.low, "1": self._data.high}
         rise, fall = self._clock.high, self._clock.low
         half_ns = 500_000_000 // clock_hz if clock_hz < _ALWAYS_SLOWER_HZ else 0
