@@ -27,7 +27,8 @@ busctl call org.ledchain1 /org/ledchain1 org.ledchain1.Manager Set 'sda{sv}' fau
   is queued for later, covered by a higher layer, or its chain is waiting for a device.
 - Properties are read-only and announce their changes.
 
-A refused call changes nothing. Its error is `org.ledchain1.Error.` and one of:
+A refused call changes nothing, except that if a chain fails while a call waits for its latch, the
+layer stays. An error is `org.ledchain1.Error.` and one of:
 
 | Name | Means |
 |---|---|
@@ -36,7 +37,7 @@ A refused call changes nothing. Its error is `org.ledchain1.Error.` and one of:
 | `InvalidConfig` | `Reload` found problems. The running configuration stays. |
 | `LimitExceeded` | See [limits](limits.md). |
 | `NoVerdict` | A scan could not prove itself. |
-| `Unavailable` | The chain has failed, or cannot do this now. If it fails while a call waits, that call's layer stays. |
+| `Unavailable` | The chain has failed, or cannot do this now. |
 """
 
 

@@ -1,4 +1,4 @@
-"""Speed on this machine, on virtual chips. Each figure stands beside a baseline from the same run."""
+"""Speed on this machine, on virtual chips, each figure beside a baseline from the same run."""
 
 import random
 import statistics

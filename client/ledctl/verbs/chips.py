@@ -6,8 +6,8 @@ from ledchain.errors import InvalidArgument
 from ledchain.units import quoted
 from ledchaind.chips import formulas
 from ledchaind.chips.catalogue import CATALOGUE, Chip, find_chip
+from ledchaind.chips.circuit import Electrical
 from ledchaind.chips.ratings import ratings_of
-from ledchaind.config.model import Electrical
 from ledchaind.config.targets import suggestion
 from ledchaind.design.currents import output_current
 from ledctl.output import print_json, print_table, say
