@@ -4,6 +4,7 @@ import os
 
 from ledchaind.config.layout import Layout
 from ledchaind.config.reader import read_config
+from ledchaind.health.scan import WAIT
 from ledchaind.player.channel import Channel
 from ledchaind.player.station import Station
 from ledchaind.service.wiring import wiring_of
@@ -56,6 +57,8 @@ class Workbench:
                 job, arguments = steps.send(result)
             except StopIteration as stop:
                 return stop.value
+            if job == WAIT:
+                continue
             if before_job:
                 before_job(job)
             self.track.pause()

@@ -9,6 +9,7 @@ from typing import NotRequired, Required, TypedDict
 class Painted(TypedDict):
     id: int
     substituted: NotRequired[str]
+    failed: NotRequired[list[str]]  # those of a group's chains that cannot show it
 
 
 class Place(TypedDict, total=False):

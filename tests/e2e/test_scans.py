@@ -88,7 +88,8 @@ def test_the_link_is_checked_unseen_on_chips_that_cannot_detect(start, latch):
     leds.frame("panel", 0x8_0000_0001)
     forget(leds)
     assert (found(leds), status(leds)["health"]) == (set(), "link-ok")
-    assert leds.measure_link("panel") == {"length": 36, "fastest_clock_hz": 10_000_000}
+    fastest_hz = 1_000_000 if latch == "cs" else 10_000_000
+    assert leds.measure_link("panel") == {"length": 36, "fastest_clock_hz": fastest_hz}
     assert pictures(leds) == [{0, 35}]
     leds.virtual.refit("panel", ["A6812", "40 x A6276"])
     [fault] = leds.scan("panel")
@@ -199,3 +200,30 @@ def test_the_spi_gpio_overlay_compiles_without_a_warning():
     done = subprocess.run(["dtc", "-@", "-I", "dts", "-O", "dtb", source], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"spi-gpio\0" in done.stdout
+
+
+def test_a_dead_lamp_that_blinks_is_waited_for(start):
+    leds = start(scanned("A6279", scan={"test": "lit"})).connect()
+    leds.set("panel:0", "on")
+    leds.virtual.open("panel:2")
+    leds.play("panel:2", [("off", 800), ("on", 400)], count=0)
+    assert found(leds) == {("open", 2)}
+
+
+def test_a_broken_link_on_a_slow_multiplexed_chain_is_found(start):
+    config = scanned("A6276", clock_hz=30_000, refresh_hz=100) + digits(grids=[8, 9])
+    leds = start(config).connect()
+    leds.text("digits", "11")
+    leds.virtual.cut("panel", 1)
+    assert found(leds) == {("link", None)}
+
+
+def test_a_scheduled_scan_that_is_interrupted_is_tried_again(start):
+    leds = start(scanned("8 x A6279", scan={"every": "1h"})).connect()
+    leds.virtual.open("panel:2")
+    eventually(lambda: leds.virtual.counts("panel")["detections"])
+    leds.blank("panel")
+    with pytest.raises(Unavailable):
+        leds.scan("panel")
+    leds.blank("panel", False)
+    assert eventually(leds.faults)[0]["output"] == 2

@@ -1,11 +1,13 @@
 """Start, stop, crash, hang, lost devices and reloads."""
 
+import itertools
 import os
 import resource
 import signal
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 
 import pytest
@@ -29,7 +31,7 @@ from panels import (
     table,
     tube,
 )
-from support import eventually
+from support import eventually, ledctl
 
 PANEL = chain("A6276")
 OTHER = chain("A6276", name="other", **SECOND_BUS)
@@ -282,3 +284,81 @@ def test_a_disk_that_takes_no_more_is_survived_reported_and_caught_up_with(start
     sandbox.kill()
     sandbox.start()
     assert (leds.faults(), lit(leds)) == (standing, {0, 1, 2})
+
+
+def test_an_error_just_after_a_device_returns_is_reported_and_recovered_from(start):
+    leds = start(PANEL).connect()
+    leds.set("panel:0", "on")
+    leds.virtual.unplug("panel")
+    eventually(lambda: status(leds)["state"] == "waiting")
+    leds.virtual.mend("panel")
+    eventually(lambda: lit(leds) == {0})
+    leds.virtual.unplug("panel", fail=True)
+    eventually(lambda: status(leds)["state"] == "failed")
+    leds.virtual.mend("panel")
+    eventually(lambda: lit(leds) == {0})
+
+
+def test_a_group_is_shown_where_it_can_be_and_the_failed_chain_is_named(start):
+    sandbox = start(PANEL + OTHER + table("group", both=["panel:0", "other:0"]))
+    leds = sandbox.connect()
+    leds.virtual.unplug("other", fail=True)
+    eventually(lambda: status(leds, "other")["state"] == "failed")
+    assert "other has failed" in ledctl(sandbox, "set", "both", "on")
+    assert lit(leds) == {0}
+
+
+def test_a_reload_that_leaves_the_wires_alone_is_not_seen(start):
+    sandbox = start(chain("2 x A6276", clock_hz=2_000_000))
+    leds = sandbox.connect()
+    leds.set("panel:31", "on")
+    forget(leds)
+    slower = chain("A6276", name="other", latch="GPIO5", enable="GPIO6")
+    for more, keys in ((slower, {}), (slower, {"on_stop": "keep"}), ("", {})):
+        sandbox.config_path.write_text(chain("2 x A6276", clock_hz=2_000_000, **keys) + more)
+        leds.reload()
+    assert pictures(leds) == [{31}]
+
+
+def test_a_busy_stream_goes_on_through_a_rewiring(start):
+    sandbox = start(chain("64 x A6276"))
+    leds, stop = sandbox.connect(), threading.Event()
+
+    def flood():
+        with sandbox.connect().stream("panel") as stream:
+            for picture in itertools.takewhile(lambda _: not stop.is_set(), itertools.count(1)):
+                stream.frame(picture)
+
+    sender = threading.Thread(target=flood)
+    sender.start()
+    for clock_hz in (900_000, 800_000, 700_000):
+        eventually(lambda: lit(leds))
+        sandbox.config_path.write_text(chain("64 x A6276", clock_hz=clock_hz))
+        leds.reload()
+    stop.set()
+    sender.join()
+    eventually(lambda: lit(leds) == set())
+
+
+def test_a_dimmed_digit_stays_so_on_a_longer_chain(start):
+    hours = table("group", hours=["digits:0"])
+    sandbox = start(chain("A6812") + digits(grids=[8, 9]) + hours)
+    leds = sandbox.connect()
+    leds.text("digits", "11")
+    leds.set("hours", "40%")
+    sandbox.config_path.write_text(chain("2 x A6812") + digits(grids=[8, 9]) + hours)
+    leds.reload()
+    assert leds.display_levels("digits")[:11] == bytes([0, 102, 102, 0, 0, 0, 0, 0, 0, 0, 255])
+    leds.set("digits:0", "on", priority=200)
+    assert leds.display_levels("digits")[:3] == bytes([0, 255, 255])
+
+
+def test_what_has_expired_is_not_kept(recorded):
+    daemon = recorded(chain("A6276", on_stop="keep"))
+    daemon.leds.set("panel:0", "on")
+    daemon.leds.set("panel:1", "on", duration_ms=100)
+    eventually(lambda: status(daemon.leds)["layers"] == 1)
+    daemon.process.kill()
+    daemon.process.wait()
+    daemon.stop_post()
+    assert daemon.shown()[-1] == 1

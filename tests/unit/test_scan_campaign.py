@@ -221,3 +221,20 @@ def test_chips_left_in_test_mode_are_brought_out_of_it(chip, way):
     assert not bench.chain.counts().get("gain-writes")
     flash = [0xAAAA, 0] if chip.startswith("TLC") else []
     assert bench.seen() == [0, *flash, 1]
+
+
+@pytest.mark.parametrize("number", range(2, 10))
+def test_a_chip_that_cools_down_in_mid_scan_blames_none_of_its_leds(number):
+    bench = lit_bench("2 x A6279")
+    bench.chain.overheat(1)
+    findings, found = run_scan(bench, before_job=at_pass(number, bench.chain.mend))
+    assert (found, findings.clean.bit_count()) == (set(), 32)
+
+
+def test_a_lamp_that_reads_open_and_goes_dark_leaves_no_verdict():
+    bench = Workbench(scanned("A6279", scan={"test": "lit"}))
+    bench.show(b"\xff\0\xff" + bytes(13))
+    bench.chain.open_leds(None, [2], 1)
+    goes_dark = at_pass(2, lambda: bench.show(b"\xff" + bytes(15)))
+    findings, found = run_scan(bench, before_job=goes_dark)
+    assert (found, "Output 2 read open" in findings.no_verdict) == (set(), True)

@@ -135,3 +135,15 @@ def test_a_picture_that_cannot_be_dimmed_to_fit_is_not_shown():
     assert encoder.encode(b"\xff\xff" + bytes(6)).frame.still == b"\x03"
     too_much = encoder.encode(b"\xff" * 8)
     assert (too_much.frame.still, too_much.frame.steps, too_much.power_scale) == (b"\0", (), 0)
+
+
+@seeded
+@given(wirings, st.integers(5000, 1_600_000), st.integers(5, 319), st.integers(1, 255))
+def test_no_wiring_or_speed_lets_a_picture_past_the_budget(wiring, shift_ns, budget_ma, level):
+    electrical = table("chain.panel.electrical", led_ma=20, budget_ma=budget_ma)
+    layout = layout_of(chain("2 x 74HC595", curve="linear", **wiring) + electrical)
+    frame = Encoder(layout, plan_timing(layout, shift_ns)).encode(bytes([level]) * 16).frame
+    lit = int.from_bytes(frame.still).bit_count() * frame.pwm_duty
+    if frame.steps:
+        lit = sum(lit_times_ns(frame, 16)) / frame.period_ns
+    assert 20 * lit <= budget_ma * 1.001

@@ -16,6 +16,7 @@ from ledctl.service import connect
 if TYPE_CHECKING:
     from ledchain.blocking import BlockingWaiter
     from ledchain.painting import Painter
+    from ledchain.reports import Painted
 
 _period_option = click.option(
     "--period", "period_ms", type=params.DURATION_MS, help="The time for one round."
@@ -49,6 +50,11 @@ def _painter(hold: bool, command: tuple[str, ...]) -> Iterator[Painter[BlockingW
     child.exit_as(status)
 
 
+def _warn_of_failed_chains(painted: Painted) -> None:
+    for chain in painted.get("failed", ()):
+        complain(f"{chain} has failed, so its part is not shown. See: ledctl status")
+
+
 @click.command("set", cls=params.TakesMinus)
 @click.argument("target", type=params.TARGET)
 @click.argument("level", type=params.LEVEL)
@@ -59,7 +65,7 @@ def set_level(
 ) -> None:
     """Light, dim or darken TARGET. LEVEL is on, off or like 40%."""
     with _painter(hold, command) as painter:
-        painter.set(target, level, **options)
+        _warn_of_failed_chains(painter.set(target, level, **options))
 
 
 @click.command()
@@ -73,7 +79,7 @@ def set_level(
 def blink(target: str, hold: bool, command: tuple[str, ...], **options: Any) -> None:
     """Blink TARGET, by default once a second. Equal periods blink in step."""
     with _painter(hold, command) as painter:
-        painter.blink(target, **options)
+        _warn_of_failed_chains(painter.blink(target, **options))
 
 
 @click.command()
@@ -87,7 +93,7 @@ def blink(target: str, hold: bool, command: tuple[str, ...], **options: Any) -> 
 def pattern(target: str, name: str, hold: bool, command: tuple[str, ...], **options: Any) -> None:
     """Play heartbeat, breathe, chase or a [pattern.NAME] of the configuration on TARGET."""
     with _painter(hold, command) as painter:
-        painter.pattern(target, name, **options)
+        _warn_of_failed_chains(painter.pattern(target, name, **options))
 
 
 @click.command()

@@ -8,6 +8,7 @@ from ledchain.errors import InvalidArgument
 from ledchaind import bitsets
 from ledchaind.bus import options as kinds
 from ledchaind.bus.options import OWNER, PAINT, Options, style_of, takes
+from ledchaind.config.model import CHIP_SELECT
 from ledchaind.scene.layer import TOP_PRIORITY, Caller
 from ledchaind.scene.levels import FULL
 from ledchaind.service import tasks
@@ -113,7 +114,9 @@ class Chain:
         config, own = self._service.targets.config, self._chain.layout.chain
         on_bus = [own, *config.sharing_bus_with(own)]
         most_hz = min(chip.max_clock_hz for chain in on_bus for chip in chain.chips)
-        measured = self._scanner.measure_link(most_hz if own.spi else own.clock_hz)
+        # A chip select would latch whatever a rate that fails made of the picture.
+        may_hurry = own.spi and own.latch != CHIP_SELECT
+        measured = self._scanner.measure_link(most_hz if may_hurry else own.clock_hz)
         return tasks.then(measured, lambda link: {"length": link[0], "fastest-clock-hz": link[1]})
 
     def GetLevels(self, options: Options) -> bytes:

@@ -5,7 +5,8 @@
   On `/org/ledchain1`. Paints and reads targets: a chain (`panel`), outputs of it (`panel:0-7,12`),
   an LED, a group, a display, or digits, LEDs or pixels of a display (`clock:2`).
 
-  Every method that paints a layer takes these options, and returns the layer's `id` (t):
+  Every method that paints a layer returns its `id` (t); and `failed` (as), if some of a group's
+  chains have failed and cannot show it yet. It takes these options:
 
   - `priority` (u, 0-255, default 100): the highest wins, and the newest within a priority.
   - `duration-ms` (t): the layer ends after this long.
@@ -218,8 +219,8 @@
     </method>
     <!--
     Send data round the chain without latching it. Returns `length` (the outputs measured) and
-    `fastest-clock-hz` (the fastest rate tried, up to the chips' rating, that came back clean).
-    `NoVerdict` if nothing comes back.
+    `fastest-clock-hz` (the fastest rate tried, that came back clean: up to the chips' rating, or
+    `clock_hz` where the chip select latches or there is no SPI). `NoVerdict` if nothing comes back.
     -->
     <method name="MeasureLink">
       <arg name="options" type="a{sv}" direction="in"/>

@@ -35,7 +35,9 @@ class Virtual:
 
     def _open(self, target: str, every: int) -> Future[Report]:
         layout, name = self._chain.layout, self._chain.name
-        cells = sum(p.mask for p in self._service.targets.resolve(target) if p.chain == name)
+        cells = 0
+        for part in self._service.targets.resolve(target):
+            cells |= part.mask if part.chain == name else 0
         if not cells:
             raise NoSuchTarget(f"{quoted(target)} has no LED on {name}.")
         groups: list[tuple[tuple[int, int] | None, int]] = [(None, layout.in_row(cells, -1))]

@@ -76,7 +76,7 @@ class Targets:
         return [*config.chains, *config.leds, *config.groups, *config.displays]
 
     def resolve(self, target: str, within: tuple[str, ...] = ()) -> list[Part]:
-        """One part for each chain that the target touches."""
+        """A part for each chain that the target touches, and another for digits chosen on it."""
         if target in self._named:
             return self._named[target]
         if len(target) > limits.TARGET_CHARACTERS:
@@ -119,14 +119,14 @@ class Targets:
         )
 
     def _merged(self, parts: Iterable[Part]) -> list[Part]:
-        cells: dict[str, dict[int, None]] = {}
+        cells: dict[tuple[str, bool], dict[int, None]] = {}
         named = 0
         for part in parts:
             named += len(part.cells)
             if named > limits.CELLS_A_CHAIN:
                 raise LimitExceeded(TOO_MANY_MEMBERS)
-            cells.setdefault(part.chain, {}).update(dict.fromkeys(part.cells))
-        return [self._part(chain, list(ordered)) for chain, ordered in cells.items()]
+            cells.setdefault((part.chain, part.digits), {}).update(dict.fromkeys(part.cells))
+        return [self._part(chain, [*each], digits) for (chain, digits), each in cells.items()]
 
     def _part(self, chain: str, cells: Sequence[int], digits: bool = False) -> Part:
         return Part(chain, cells, bitsets.mask_of(cells) & self.layouts[chain].fitted, digits)

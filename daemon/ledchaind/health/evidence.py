@@ -15,13 +15,15 @@ class Evidence:
         self._tested = [0] * LEAST_TESTS  # item n: tested more than n times
         self._failing = [0] * _FAILURES_TO_OPEN_IF_FLAPPING  # item n: its last n + 1 tests failed
         self._recovered = 0
-        self._excused_chips: set[int] = set()
         self._stale = 0
+        self._dropouts: dict[int, int] = {}  # by chip: the cells that failed all at once
+        self._excused_chips: set[int] = set()
 
     def add(self, tested: int, failed: int) -> None:
-        tested = self._without_dropouts(tested, failed)
-        failed &= tested
         passed = tested & ~failed
+        self._note_dropouts(tested, failed)
+        for chip in [chip for chip in self._dropouts if passed & self._plan.cells_of_chip(chip)]:
+            self._excuse(chip)
         self._stale &= ~tested
         self._recovered |= passed & self._failing[0]
         for counts, counted in ((self._tested, tested), (self._failing, failed)):
@@ -29,22 +31,33 @@ class Evidence:
                 counts[n] |= counted & counts[n - 1] if n else counted
         self._failing = [cells & ~passed for cells in self._failing]
 
-    def _without_dropouts(self, tested: int, failed: int) -> int:
-        """A chip that suddenly reads all open is let off once: a dip or a first test does that."""
-        news = failed & ~self._failing[0]
+    def _note_dropouts(self, tested: int, failed: int) -> None:
         all_failed = failed == tested and tested.bit_count() >= LEAST_FOR_A_CHIP
-        believed = tested
-        for chip in self._plan.chips_in(news):
+        for chip in self._plan.chips_in(failed & ~self._failing[0]):
             cells = self._plan.cells_of_chip(chip)
             here = tested & cells
-            if all_failed or (here == failed & cells and here.bit_count() >= LEAST_FOR_A_CHIP):
+            is_dark = here == failed & cells
+            if is_dark and (
+                all_failed or here.bit_count() >= LEAST_FOR_A_CHIP or chip in self._dropouts
+            ):
                 # It may have shut down since its other outputs passed.
                 self._stale |= cells & self._tested[0] & ~self._failing[0]
                 if chip not in self._excused_chips:
-                    self._excused_chips.add(chip)
-                    self._stale |= here
-                    believed &= ~cells
-        return believed
+                    self._dropouts[chip] = self._dropouts.get(chip, 0) | here
+
+    def _excuse(self, chip: int) -> None:
+        """A whole chip that was dark and conducts again is let off once: its LEDs were not at
+        fault, but its supply or its temperature. They are tested afresh."""
+        cells = self._dropouts.pop(chip)
+        self._excused_chips.add(chip)
+        self._stale |= cells
+        self._tested = [each & ~cells for each in self._tested]
+        self._failing = [each & ~cells for each in self._failing]
+
+    @property
+    def suspects(self) -> int:
+        """Failing, but not yet for long enough."""
+        return self._failing[0] & ~self.judged
 
     @property
     def open(self) -> int:

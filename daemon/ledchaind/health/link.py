@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ledchain.errors import NoVerdict
 from ledchaind.config.model import ChainConfig
+from ledchaind.config.pace import GPIO_BIT_NS
 
 # A job for the player, and its arguments. The generators here yield these and are sent the results.
 Request = tuple[str, tuple[Any, ...]]
@@ -14,6 +15,9 @@ Request = tuple[str, tuple[Any, ...]]
 FASTEST_READBACK_HZ = 4_000_000
 MARKER_BYTES = 8
 _ATTEMPTS = 3
+_LONGEST_FILLER_BYTES = 2048
+# Measuring must not look like a frozen player, nor be seen on a display that goes dark for it.
+_LONGEST_JOB_NS, _LONGEST_DARK_NS = 100_000_000, 1_500_000
 _RATES_HZ = tuple(khz * 1000 for khz in (1000, 2000, 4000, 8000, 10_000, 16_000))
 
 
@@ -51,11 +55,13 @@ def _echo(
 
 
 def _measure(
-    chain: ChainConfig, noise: random.Random, clock_hz: int
+    chain: ChainConfig, noise: random.Random, clock_hz: int, longest_ns: int
 ) -> Generator[Request, Any, tuple[int | None, bytes]]:
     length, reply = yield from _echo(noise, clock_hz)
+    byte_ns = 8 * max(1e9 / clock_hz, 0 if chain.spi else 2 * GPIO_BIT_NS)
+    most_bytes = max(4, min(_LONGEST_FILLER_BYTES, int(longest_ns / byte_ns) - len(reply)))
     # Room for a chain twice as long and more; failing that, for one many times longer.
-    for filler_bytes in (chain.outputs // 8 + 64, 2048):
+    for filler_bytes in sorted({min(chain.outputs // 8 + 64, most_bytes), most_bytes}):
         if length is None:
             length, longer = yield from _echo(noise, clock_hz, filler_bytes)
             reply = longer or reply
@@ -63,13 +69,14 @@ def _measure(
 
 
 def check_link(
-    chain: ChainConfig, noise: random.Random
+    chain: ChainConfig, noise: random.Random, loops: bool
 ) -> Generator[Request, Any, BrokenLink | None]:
     for _ in range(_ATTEMPTS):
         length, reply = yield from _echo(noise, readback_hz(chain))
         if length == chain.outputs:
             return None
-    length, reply = yield from _measure(chain, noise, readback_hz(chain))
+    longest_ns = _LONGEST_DARK_NS if loops else _LONGEST_JOB_NS
+    length, reply = yield from _measure(chain, noise, readback_hz(chain), longest_ns)
     if length == chain.outputs:
         return BrokenLink("Data comes back damaged most of the time.")
     if length is not None:
@@ -86,7 +93,7 @@ def measure_link(
 ) -> Generator[Request, Any, tuple[int, int]]:
     """The chain's real length, and the fastest rate up to which every one tried came back clean."""
     rates_hz = sorted({hz for hz in (*_RATES_HZ, chain.clock_hz, most_hz) if hz <= most_hz})
-    length, _ = yield from _measure(chain, noise, min(chain.clock_hz, 500_000))
+    length, _ = yield from _measure(chain, noise, min(chain.clock_hz, 500_000), _LONGEST_JOB_NS)
     if length is None:
         raise NoVerdict(
             "No data comes back. Check the wire from the last chip's serial output, and the data "

@@ -17,6 +17,9 @@ from ledchaind.health.plan import Pass, ScanPlan
 _ATTEMPTS = 4
 _MARKER_BYTES = 4
 _MOST_ROUNDS = 24
+# Waiting for a lamp that is dark: about 3 s for one that blinks, and 8 s for one that read open.
+_ROUNDS_FOR_A_BLINK, _ROUNDS_FOR_A_SUSPECT = 50, 100
+WAIT = "wait"  # a request for no job, but for a pause
 
 
 class Findings(NamedTuple):
@@ -34,10 +37,14 @@ class _LinkDoubted(Exception):
 
 
 def scan(
-    plan: ScanPlan, known_flapping: int, noise: random.Random
+    plan: ScanPlan, known_flapping: int, noise: random.Random, awaited: int = 0, loops: bool = False
 ) -> Generator[Request, Any, Findings]:
-    """Raises NoVerdict if not even the link can be judged."""
-    if broken := (yield from check_link(plan.chain, noise)):
+    """Raises NoVerdict if not even the link can be judged.
+
+    `awaited` are cells that blink, and are worth waiting for where only lit ones are tested.
+    `loops` says that something on the bus dims or multiplexes, and is dark during each job.
+    """
+    if broken := (yield from check_link(plan.chain, noise, loops)):
         return Findings(broken)
     if plan.obstacle or not plan.cells:
         return Findings(no_verdict=plan.obstacle)
@@ -48,14 +55,42 @@ def scan(
         if plan.has_ti_chip:
             # A TLC5926's first test after power-up has been reported to be always wrong.
             yield _request(plan, next(plan.passes(plan.cells)), b"")
-        for number in range(_MOST_ROUNDS):
-            for each in plan.passes(plan.cells if number < LEAST_TESTS else evidence.unsettled):
-                evidence.add(*(yield from _believable_pass(plan, each, noise)))
+        yield from _gather(plan, evidence, awaited, noise)
     except (NoVerdict, _LinkDoubted) as doubt:
-        if broken := (yield from check_link(plan.chain, noise)):
+        if broken := (yield from check_link(plan.chain, noise, loops)):
             return Findings(broken)
         return Findings(no_verdict=str(doubt), single_clock=way)
-    return Findings(None, "", way, evidence.clean, evidence.open, evidence.intermittent)
+    doubtful = ""
+    if evidence.suspects:
+        output = bitsets.lowest(evidence.suspects) % plan.chain.outputs
+        doubtful = (
+            f"Output {output} read open, but was not lit for long enough to be sure. Light it, "
+            "and scan again."
+        )
+    return Findings(None, doubtful, way, evidence.clean, evidence.open, evidence.intermittent)
+
+
+def _gather(
+    plan: ScanPlan, evidence: Evidence, awaited: int, noise: random.Random
+) -> Generator[Request, Any, None]:
+    awaited &= plan.cells & plan.layout.all_outputs if plan.chain.scan_test == "lit" else 0
+    fruitful_rounds = 0
+    for number in range(_MOST_ROUNDS + _ROUNDS_FOR_A_SUSPECT):
+        wanted = evidence.suspects
+        if number < _ROUNDS_FOR_A_BLINK:
+            wanted |= awaited & ~evidence.judged
+        if fruitful_rounds < _MOST_ROUNDS and (wanted or number < _MOST_ROUNDS):
+            wanted |= evidence.unsettled
+        if number >= LEAST_TESTS and not wanted:
+            return
+        any_tested = 0
+        for each in plan.passes(plan.cells if number < LEAST_TESTS else wanted):
+            tested, failed = yield from _believable_pass(plan, each, noise)
+            evidence.add(tested, failed)
+            any_tested |= tested
+        fruitful_rounds += bool(any_tested)
+        if not any_tested:
+            yield WAIT, ()
 
 
 def _prove_clock(plan: ScanPlan) -> Generator[Request, Any, str]:

@@ -4,6 +4,7 @@ Neither side ever blocks on the other. A message's first item is its kind.
 
 To the player:
     open     wirings
+    amend    wiring                           of an open chain, on the same wires
     close    id, chain
     frame    chain, at_ns, frame, serial, replaces, is_last (of its batch)
     half     id, chain, half

@@ -26,6 +26,7 @@ _STARVED_NS = 15_000_000
 _JOB_ROOM_NS, _JOB_PATIENCE_NS = 3_000_000, 50_000_000
 # An attempt to open a chain darkens its looping neighbours for an instant.
 _RETRY_NS, _DISTURBING_RETRY_NS = 900_000_000, 5_000_000_000
+_MOST_DEFERRALS = 8  # as many as a dimmed frame has steps, of which one is long
 _due = attrgetter("due_ns")
 
 VirtualServer = Callable[[Station, str, tuple[Any, ...], Callable[[object], None]], None]
@@ -40,7 +41,7 @@ class Player:
         self._stations: dict[str, Station] = {}
         self._tracks: list[Track] = []
         self._work: deque[tuple[int, Callable[[], None]]] = deque()  # with the time it came
-        self._beat_ns = self._retry_ns = self._served_ns = 0
+        self._beat_ns = self._retry_ns = self._served_ns = self._deferrals = 0
         self._has_parent = True
 
     def run(self) -> None:
@@ -73,10 +74,29 @@ class Player:
         try:
             if not track.next_step and self._between_frames(track, now_ns):
                 return
-            channel = self._channel
-            track.run(len(tracks) == 1 and not (channel.unsent or channel.waiting_bytes()))
+            if len(tracks) == 1:
+                track.run(is_alone=not (self._channel.unsent or self._channel.waiting_bytes()))
+            elif track.frame.steps:
+                track.run()
+            else:
+                self._run_beside_loops(track)
         except OSError as error:
             self._fail(track, error)
+
+    def _run_beside_loops(self, still: Track) -> None:
+        """A still picture's shift must not hold a neighbour on one plane or row."""
+        loops_due_ns = min(
+            (each.due_ns for each in self._tracks if each.frame.steps), default=NEVER
+        )
+        if loops_due_ns - monotonic_ns() > still.shift_ns + _SLACK_NS:
+            still.run()
+        elif self._deferrals < _MOST_DEFERRALS:
+            self._deferrals += 1
+            still.due_ns = loops_due_ns + 1
+            return
+        else:
+            self._with_loops_paused(still.run)
+        self._deferrals = 0
 
     def _idle(self, now_ns: int, due_ns: int) -> bool:
         """Do one piece of other work, or sleep. True if it slept until the step is due."""
@@ -126,9 +146,12 @@ class Player:
         return due_ns - now_ns > _JOB_ROOM_NS or now_ns - self._work[0][0] > _JOB_PATIENCE_NS
 
     def _do_work(self) -> None:
+        self._with_loops_paused(self._work.popleft()[1])
+
+    def _with_loops_paused(self, work: Callable[[], None]) -> None:
         for track in self._tracks:
             self._guarded(track, track.pause)
-        self._work.popleft()[1]()
+        work()
         for track in self._tracks:
             track.resume()
 
@@ -137,7 +160,7 @@ class Player:
         multiplexes = any(station.wires.wiring.multiplexed for station in stations)
         self._beat_ns = now_ns + (MULTIPLEXING_BEAT_NS if multiplexes else BEAT_NS)
         for track in self._tracks:
-            self._guarded(track, partial(track.heal, now_ns))
+            track.heal(now_ns)
         if len(self._tracks) < len(stations) and now_ns >= self._retry_ns and not self._work:
             loops = any(track.frame.steps for track in self._tracks)
             self._retry_ns = now_ns + (_DISTURBING_RETRY_NS if loops else _RETRY_NS)
@@ -180,6 +203,11 @@ class Player:
         self._beat_ns = min(self._beat_ns, monotonic_ns() + MULTIPLEXING_BEAT_NS)
         self._work.appendleft((0, self._start_stopped))
         self._do_work()
+
+    def _on_amend(self, fields: tuple[Any, ...]) -> None:
+        wiring = Wiring._make(fields)
+        self._stations[wiring.name].wires.wiring = wiring
+        self._beat_ns = 0
 
     def _on_close(self, number: int, name: str) -> None:
         station = self._stations.pop(name)

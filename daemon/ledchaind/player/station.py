@@ -49,11 +49,8 @@ class Station:
         state, message = explain(self.wires.wiring, error)
         if state == "waiting":
             self._missed_ns = monotonic_ns()
-        if (
-            state == "waiting"
-            or monotonic_ns() - self._missed_ns > _GRACE_NS
-            or not self._missed_ns
-        ):
+        has_just_appeared = self._reported[0] == "waiting" and state == "failed"
+        if not has_just_appeared or monotonic_ns() - self._missed_ns > _GRACE_NS:
             self._report(state, message, 0)
         for watcher in watchers:
             watcher()

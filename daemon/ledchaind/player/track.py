@@ -13,7 +13,7 @@ NEVER = 1 << 62
 _LATE_NS = 1_000_000
 # Coming out of a long sleep takes longer than out of a short one.
 _STILL_WAKE_NS = 100_000
-_HEAL_EVERY_NS = 900_000_000
+_HEAL_EVERY_NS, _ABOUT_TO_CHANGE_NS = 900_000_000, 20_000_000
 
 
 class Track:
@@ -30,7 +30,7 @@ class Track:
         self._serial = 0  # to be reported at the next new picture
         self._is_new = False
         self._is_started = False
-        self._loaded_ns = 0
+        self._healed_ns, self._heals = 0, False
         self._stepper = Stepper(wires, shift_ns)
 
     def accept(self, at_ns: int, frame: Frame, serial: int, replaces: bool, is_last: bool) -> None:
@@ -43,7 +43,7 @@ class Track:
             self._serial = serial
         self._queue += self._staged
         self._staged.clear()
-        if not self.next_step:
+        if not self.next_step and (replaces or not self._heals):
             self._schedule()
 
     def take_counts(self) -> tuple[int, int, int]:
@@ -54,7 +54,7 @@ class Track:
 
     def _schedule(self) -> None:
         """Between frames: choose what comes next."""
-        queue, frame = self._queue, self.frame
+        queue, frame, self._heals = self._queue, self.frame, False
         if not frame.steps:
             lead_ns = self.shift_ns + _STILL_WAKE_NS
             self.due_ns = queue[0][0] - lead_ns if queue else NEVER
@@ -76,6 +76,10 @@ class Track:
     def run(self, is_alone: bool = False) -> None:
         """Do what is due. With nothing else to wait for, go on to the end of the frame."""
         frame, first = self.frame, self.next_step
+        if self._heals:
+            self.restore()
+            self._schedule()
+            return
         if not first and (not frame.steps or self._ends_loop()):
             self._take_up_next()
             return
@@ -124,13 +128,13 @@ class Track:
         if self._stepper.is_dark or duty > gate.duty:
             gate.dim(duty)
             self._stepper.is_dark = False
-        self._stepper.lit_ns = self._loaded_ns = monotonic_ns()
+        self._stepper.lit_ns = monotonic_ns()
 
     def _began(self) -> None:
         if self._is_new:
             self._is_new = False
             self._shown += 1
-            if self._serial and not (self._queue and not self._queue[0][0]):
+            if self._serial:
                 self._on_shown(self._serial)
                 self._serial = 0
         if self.watchers:
@@ -168,8 +172,9 @@ class Track:
 
     def heal(self, now_ns: int) -> None:
         """Undo what noise or a supply dip may have done, unless that would hog the bus."""
-        if now_ns - self._loaded_ns > max(_HEAL_EVERY_NS, 20 * self.shift_ns):
-            self.restore()
+        is_time = now_ns - self._healed_ns > max(_HEAL_EVERY_NS, 20 * self.shift_ns)
+        if is_time and not self.frame.steps and self.due_ns - now_ns > _ABOUT_TO_CHANGE_NS:
+            self._healed_ns, self._heals, self.due_ns = now_ns, True, now_ns
 
     def finish(self, may_keep: bool) -> None:
         if may_keep and self.wires.wiring.keeps_picture and self._is_started:

@@ -1,6 +1,8 @@
 """Flatten layers into a level for each cell."""
 
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 
 from ledchaind.scene.effects import FOREVER, OnOff, Still, next_tick_ns
 from ledchaind.scene.layer import Layer
@@ -19,7 +21,7 @@ class Composite:
         self._moving: list[tuple[Layer, int]] = []
         dimming: list[tuple[Layer, int]] = []
         by_level: dict[int, int] = {}
-        uncovered = (1 << cells) - 1
+        uncovered, dimmed_cells = (1 << cells) - 1, 0
         for layer in top_down:
             if layer.start_ns > now_ns:
                 self.until_ns = min(self.until_ns, layer.start_ns)
@@ -28,7 +30,8 @@ class Composite:
                 continue
             self.until_ns = min(self.until_ns, layer.end_ns)
             if layer.modulates:
-                dimming.insert(0, (layer, visible))
+                dimming += [(layer, visible & ~dimmed_cells)] * bool(visible & ~dimmed_cells)
+                dimmed_cells |= visible
                 continue
             uncovered ^= visible
             if not isinstance(layer.effect, Still) or now_ns < layer.start_ns + layer.fade_ns:
@@ -43,6 +46,10 @@ class Composite:
         self._by_level = by_level
         is_on_off = not self._base and not self._moving and by_level.keys() <= {0, FULL}
         self.lit = by_level.get(FULL, 0) if is_on_off else None  # the whole picture, if it is such
+
+    @property
+    def moving_cells(self) -> int:
+        return reduce(or_, (mask for _, mask in self._moving), 0)
 
     def _uniform(self, level: int, mask: int) -> int:
         return spread(mask, self._cells) // FULL * level if level else 0

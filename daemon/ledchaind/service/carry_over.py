@@ -29,6 +29,16 @@ def start_layers(layout: Layout, painter: Painter) -> list[Layer]:
     ]
 
 
+def _moved(mask: int, shape: list[str], layout: Layout) -> int:
+    """Rows keep their cells if the same outputs are multiplexed, however long the chain is now."""
+    outputs, multiplexed = (int(number, 16) for number in shape)
+    rows = len(layout.rows) if multiplexed == layout.multiplexed_outputs else 0
+    moved = mask & (1 << outputs) - 1 & layout.paintable
+    for row in range(1, rows + 1):
+        moved |= (mask >> row * outputs & multiplexed) << row * layout.chain.outputs
+    return moved
+
+
 def revived(stored: dict[str, Any], shape: list[str], layout: Layout, painter: Painter) -> Layer:
     """A stored layer, on a chain that may have changed. Its mask is 0 if it has no place there.
 
@@ -45,7 +55,7 @@ def revived(stored: dict[str, Any], shape: list[str], layout: Layout, painter: P
         if recipe["covers"] != f"{canvas.mask:x}":
             mask, recipe["covers"] = canvas.mask, f"{canvas.mask:x}"
     elif shape != shape_of(layout):
-        mask &= (1 << int(shape[0], 16)) - 1 & layout.paintable
+        mask = _moved(mask, shape, layout)
     if len(fade_from) != layout.cells:
         fields["fade_ns"], fade_from = 0, b""
     fields |= {"recipe": recipe, "caller": Caller(*fields["caller"])}

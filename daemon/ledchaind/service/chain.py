@@ -24,6 +24,7 @@ from ledchaind.service.saved_state import ChainState, shape_of, stored_layer
 from ledchaind.service.saver import Saver
 from ledchaind.service.wall_clock import WallClock
 from ledchaind.waveform.encoder import Encoded, Encoder
+from ledchaind.waveform.load import power_notice
 from ledchaind.waveform.timing import plan_timing
 from ledchaind.wires.protocol import Wiring
 
@@ -45,9 +46,7 @@ class RunningChain:
     player: PlayerProcess
     feed: Feed
 
-    def __init__(
-        self, context: Context, name: str, on_ended: Callable[["RunningChain", Ended], None]
-    ) -> None:
+    def __init__(self, context: Context, name: str, on_ended: Callable[[Ended], None]) -> None:
         self._context, self.name, self._on_ended = context, name, on_ended
         self.state, self.message = "waiting", _OPENING
         self.opened: Future[None] = Future()  # it shows its picture, or has said why not
@@ -80,7 +79,7 @@ class RunningChain:
         if before:
             self._take_over(before)
         kept = {layer.id for layer in self.stack.layers}
-        self._on_ended(self, [(each, "reloaded") for each in earlier if each.id not in kept])
+        self._on_ended([(each, "reloaded") for each in earlier if each.id not in kept])
 
     def _take_over(self, before: ChainState) -> None:
         self.brightness, self.blanked = before.brightness, before.blanked
@@ -100,10 +99,20 @@ class RunningChain:
         self.opened = Future()
         self.virtual_faults.clear()
 
+    def amend(self, wiring: Wiring) -> None:
+        """The same wires, used in another way."""
+        self.wiring = wiring
+        self.player.put("amend", tuple(wiring))
+
+    @property
+    def is_looping(self) -> bool:
+        showing = self.feed.showing(monotonic_ns())
+        return bool(showing and showing.frame.steps)
+
     def leave_wires(self) -> Future[None]:
+        self.state, self.message, self.encoder = "waiting", _OPENING, None
         self.feed.halt(None)
         self.frames_dropped += self.feed.dropped
-        self.state, self.message, self.encoder = "waiting", _OPENING, None
         self.on_availability()
         return self.player.close(self.name)
 
@@ -120,7 +129,7 @@ class RunningChain:
     def remove(self) -> None:
         self._settling.cancel()
         self.saver.forget()
-        self._on_ended(self, [(layer, "reloaded") for layer in self.stack.layers])
+        self._on_ended([(layer, "reloaded") for layer in self.stack.layers])
 
     # What the player reports
 
@@ -133,8 +142,8 @@ class RunningChain:
         self.state, self.message = state, message
         if state == "running":
             self._shift_ns = shift_ns
-            if self.half_current:
-                self.player.ask("half", self.name, True)
+            if self.wiring.half_current:
+                self.player.ask("half", self.name, self.half_current)
         else:
             self.encoder = None
             self.feed.halt(self._unavailable() if state == "failed" else None)
@@ -177,6 +186,10 @@ class RunningChain:
         shown = self._changed(ended, is_stored=not layer.holder)
         return tasks.ready(None) if layer.is_queued else shown
 
+    def end_unseen(self, layer: Layer) -> None:
+        """It has no lamp here, but its caller may be waiting for it to end."""
+        self._on_ended([(layer, "replaced")])
+
     def release(
         self, mask: int, chosen: Callable[[Layer], bool], reason: str
     ) -> tuple[int, Future[None]]:
@@ -197,17 +210,22 @@ class RunningChain:
     def _changed(self, ended: Ended, is_stored: bool = True) -> Future[None]:
         shown = self.feed.refresh() if self.encoder else tasks.ready(None)
         self._after_change(ended)
-        if is_stored:
+        if self.wiring.keeps_picture:
+            # What is to be kept is known only once it is sent.
+            shown.add_done_callback(lambda _: self.saver.save())
+        elif is_stored:
             self.saver.save()
         return shown
 
     def _settle(self) -> None:
         """The player has had these changes in advance; here they are only recorded."""
         self._after_change(self.stack.settle(monotonic_ns()))
+        if self.wiring.keeps_picture:
+            self.saver.save()
 
     def _after_change(self, ended: Ended) -> None:
         self._plan_settling()
-        self._on_ended(self, ended)
+        self._on_ended(ended)
         self._context.listener.layers_changed(self.name)
 
     def _plan_settling(self) -> None:
@@ -248,7 +266,7 @@ class RunningChain:
         return self.feed.begin(self.stack, self.encoder, None if self.blanked else self.brightness)
 
     def _controls_changed(self, done: Future[None]) -> Future[None]:
-        self.saver.save()
+        done.add_done_callback(lambda _: self.saver.save())
         self._context.listener.chain_changed(self.name)
         return done
 
@@ -274,13 +292,3 @@ class RunningChain:
                 if layer.caller and (with_held or not layer.holder)
             ],
         )
-
-
-def power_notice(scale: float) -> str:
-    limit = "budget_ma or a package's dissipation limit"
-    if scale:
-        return f"The picture is dimmed to {scale:.0%} to stay within {limit}."
-    return (
-        f"The picture is not shown: it would exceed {limit}, and this wiring cannot dim it that "
-        "far. Light fewer LEDs, raise clock_hz, or wire the enable pin."
-    )

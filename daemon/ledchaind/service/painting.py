@@ -59,12 +59,17 @@ class Painting:
         layers = [
             (chain, self.layer(layer_id, stroke, style, start_ns))
             for chain, stroke in zip(chains, strokes, strict=True)
-            if stroke.mask
         ]
         for chain, layer in layers:
             layer.is_queued = start_ns > now_ns
             chain.stack.check_room(layer)
-        shown = [chain.add(layer) for chain, layer in layers]
+        shown = [chain.add(layer) for chain, layer in layers if layer.mask]
+        if not shown:
+            layers[0][0].end_unseen(layers[0][1])
+        for chain in chains if 0 < style.at_usec * 1000 < now_ns - MS else ():
+            chain.frames_late += 1
+        if failed := sorted({chain.name for chain in chains if chain.state == "failed"}):
+            result["failed"] = failed
         return tasks.after_all(shown, {"id": layer_id, **result})
 
     def layer(self, layer_id: int, stroke: Stroke, style: Style, start_ns: int) -> Layer:

@@ -28,6 +28,9 @@ class Played(Protocol):
     wiring: Wiring
     longest_shift_ns: int
 
+    @property
+    def is_looping(self) -> bool: ...
+
     def on_opening(self) -> None: ...
 
     def on_state(self, state: str, message: str, shift_ns: int) -> None: ...
@@ -89,7 +92,7 @@ class PlayerProcess:
             self.put("open", [tuple(chain.wiring) for chain in chains])
             for chain in chains:
                 chain.on_opening()
-            self.flush()
+        self.flush()
 
     def close(self, name: str) -> Future[None]:
         """Done once the chain is dark and its lines are free."""

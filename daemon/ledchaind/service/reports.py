@@ -12,9 +12,10 @@ from ledchaind.scene.effects import FOREVER, MS
 from ledchaind.scene.layer import Layer
 from ledchaind.scene.levels import FULL
 from ledchaind.scene.patterns import BUILT_IN, CHASE
-from ledchaind.service.chain import RunningChain, power_notice
+from ledchaind.service.chain import RunningChain
 from ledchaind.service.scanner import Scanner
 from ledchaind.waveform.encoder import Encoded
+from ledchaind.waveform.load import power_notice
 from ledchaind.waveform.timing import FULL_DEPTH_BITS, Timing, estimated_timing
 
 Report = dict[str, Any]
@@ -84,7 +85,7 @@ def _waveform_notices(
         yield f"No LED can be dimmed alone: above 0 is full. {remedy}, or lower refresh_hz."
     elif timing.depth_bits < FULL_DEPTH_BITS and not layout.rows:
         yield f"Dimming has {timing.depth_bits} bits, not 8. {remedy}, or lower refresh_hz."
-    if not timing.can_loop and config.pwm_channel is None:
+    if not timing.can_loop and not timing.dims_by_pwm:
         yield "The chain's brightness cannot be lowered without flicker, so it stays full."
 
 
@@ -100,7 +101,7 @@ def names(targets: Targets) -> list[Report]:
     ]
     entries += [
         {"name": name, "kind": "group", "members": list(members)}
-        | {"chains": [part.chain for part in targets.resolve(name)]}
+        | {"chains": list({part.chain: 0 for part in targets.resolve(name)})}
         for name, members in config.groups.items()
     ]
     for name, display in config.displays.items():

@@ -10,7 +10,7 @@ from ledchain.errors import Error, NoVerdict, Unavailable
 from ledchaind.health.faults import Fault, Faults
 from ledchaind.health.link import Request, measure_link
 from ledchaind.health.plan import ScanPlan
-from ledchaind.health.scan import scan
+from ledchaind.health.scan import WAIT, scan
 from ledchaind.service import tasks
 from ledchaind.service.chain import RunningChain
 from ledchaind.service.context import Context
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 # Each pass is a moment of dark. Spread out they are not seen, but a long scan must also end.
 _PAUSE_S, _HURRIED_PAUSE_S, _UNHURRIED_JOBS = 0.02, 0.004, 100
+_WAIT_S = 0.045  # no divisor of a usual blink's period
+_NOT_SCANNED = "It is no longer scanned, and so no longer reported."
 _FIRST_SCAN_S, _STAGGER_S, _RETRY_S = 1.0, 1.0, 1.0
 
 
@@ -64,13 +66,13 @@ class Scanner:
 
     def _adopt(self, earlier: list[Fault]) -> None:
         if homeless := self.faults.adopt(earlier):
-            self._tell([], homeless)
+            self._tell([], homeless, _NOT_SCANNED)
 
     def remove(self) -> None:
         self._timer.cancel()
         self.plan = ScanPlan(self._chain.layout)  # ends a scan that is under way
         if len(self.faults):
-            self._tell([], self.faults.standing)
+            self._tell([], self.faults.standing, _NOT_SCANNED)
 
     def _on_availability(self) -> None:
         self.faults.doubt()
@@ -86,10 +88,14 @@ class Scanner:
             return
         self._timer.after(every_s)
         if self._current.done():
-            self.scan().add_done_callback(self._log_surprise)
+            self.scan().add_done_callback(self._after_scheduled)
 
-    def _log_surprise(self, future: Future[Any]) -> None:
-        if (error := future.exception()) and not isinstance(error, Error):
+    def _after_scheduled(self, future: Future[Any]) -> None:
+        error = future.exception()
+        if isinstance(error, Unavailable) and self._timer.due_ns:
+            # It was interrupted.
+            self._timer.at(min(self._timer.due_ns, time.monotonic_ns() + round(_RETRY_S * 1e9)))
+        elif error and not isinstance(error, Error):
             self._context.journal.internal_error(error)
 
     def scan(self) -> Future[list[Fault]]:
@@ -129,9 +135,11 @@ class Scanner:
     def _scan(self) -> tasks.Task[list[Fault]]:
         self._next_scan = None
         chain, began_ns = self._chain, time.monotonic_ns()
+        moving = chain.stack.at(began_ns).moving_cells
+        loops = any(each.is_looping for each in chain.player.chains.values())
         try:
             findings = yield from self._drive(
-                scan(self.plan, self.faults.flapping, self._noise), needs_light=True
+                scan(self.plan, self.faults.flapping, self._noise, moving, loops), needs_light=True
             )
         except NoVerdict as error:
             self.faults.doubt()
@@ -160,9 +168,12 @@ class Scanner:
                 request = steps.send(result)
             except StopIteration as stop:
                 return stop.value  # type: ignore[no-any-return]
-            result = yield chain.ask("job", *request)
-            jobs += 1
-            pause_s = _PAUSE_S if jobs < _UNHURRIED_JOBS else _HURRIED_PAUSE_S
+            if request[0] == WAIT:
+                pause_s = _WAIT_S
+            else:
+                result = yield chain.ask("job", *request)
+                jobs += 1
+                pause_s = _PAUSE_S if jobs < _UNHURRIED_JOBS else _HURRIED_PAUSE_S
             yield tasks.pause(self._context.loop, pause_s)
 
     def _note_verdict(self, no_verdict: str) -> None:
@@ -173,7 +184,9 @@ class Scanner:
         self.no_verdict = no_verdict
         self._context.listener.chain_changed(name)
 
-    def _tell(self, raised: list[Fault], cleared: list[Fault]) -> Future[None]:
+    def _tell(
+        self, raised: list[Fault], cleared: list[Fault], why_cleared: str = "This has cleared."
+    ) -> Future[None]:
         context, name = self._context, self._chain.name
         for faults, is_raised in ((cleared, False), (raised, True)):
             for fault in faults:
@@ -181,7 +194,7 @@ class Scanner:
                 fields = {key: facts[key] for key in ("output", "chip", "led") if key in facts}
                 event = Event.FAULT_RAISED if is_raised else Event.FAULT_CLEARED
                 text = f"Chain {name}: {fault.summary}. "
-                text += facts["advice"] if is_raised else "This has cleared."
+                text += facts["advice"] if is_raised else why_cleared
                 context.journal.log(event, text, chain=name, fault=fault.kind, **fields)
                 context.listener.fault_changed(name, facts, is_raised)
         return self._history().record(name, raised, cleared)

@@ -116,7 +116,7 @@ class Service:
         wiring, bus = wiring_of(layout, neighbours), layout.chain.bus
         is_new = name not in self.chains
         chain = self.chains.get(name) or RunningChain(self.context, name, self._on_ended)
-        moves = is_new or wiring != chain.wiring
+        moves = is_new or not wiring.has_same_wires(chain.wiring)
         if moves and not is_new:
             closing.append(chain.leave_wires())
         chain.configure(layout, 1 + len(neighbours))
@@ -125,6 +125,8 @@ class Service:
             if bus not in self.players:
                 self.players[bus] = PlayerProcess(self.context, bus)
             chain.move_to(self.players[bus], wiring)
+        elif wiring != chain.wiring:
+            chain.amend(wiring)
         if is_new:
             self.scanners[name] = Scanner(
                 self.context, chain, lambda: self.history, self.light_fault_lamps
@@ -165,7 +167,7 @@ class Service:
         shown = [self.chains[name].light_fault_lamp(mask) for name, mask in masks.items()]
         return tasks.after_all(shown, None)
 
-    def _on_ended(self, chain: RunningChain, ended: Ended) -> None:
+    def _on_ended(self, ended: Ended) -> None:
         # Every frame that is set or streamed replaces the last; nobody waits for that.
         news = {
             layer.id: reason
@@ -174,8 +176,7 @@ class Service:
             and not (reason == "replaced" and (layer.is_lasting or layer.name == "stream"))
         }
         if news:
-            others = (other for other in self.chains.values() if other is not chain)
-            living = {layer.id for other in others for layer in other.stack.layers}
+            living = {layer.id for chain in self.chains.values() for layer in chain.stack.layers}
             for layer_id, reason in news.items():
                 if layer_id not in living:
                     self.context.listener.layer_ended(layer_id, reason)

@@ -31,8 +31,6 @@ def wiring_of(layout: Layout, neighbours: list[ChainConfig]) -> Wiring:
             f'With latch = "cs" its chips would show the data of "{neighbours[0].name}", which '
             "shares the bus. Move the latch to a GPIO line."
         )
-    # A device has one speed, whoever opened it.
-    clock_hz = min(each.clock_hz for each in (chain, *neighbours) if each.spi == chain.spi)
     return Wiring(
         name=chain.name,
         outputs=chain.outputs,
@@ -40,7 +38,7 @@ def wiring_of(layout: Layout, neighbours: list[ChainConfig]) -> Wiring:
         spi=chain.spi,
         data=chain.data,
         clock=chain.clock,
-        clock_hz=clock_hz,
+        clock_hz=chain.clock_hz,
         latch=None if chain.latch == CHIP_SELECT else chain.latch,
         enable=chain.enable,
         pwm_channel=chain.pwm_channel,

@@ -30,6 +30,7 @@ class Encoder:
         )
         self._shortest_pwm_duty = shortest_enable_ns(self._chain) / pwm_period_ns(self._chain)
         self.blanked = Encoded(Frame(self._off))
+        self._dark = Encoded(Frame(self._off, testable=self._testable(0)))
 
     def _pack(self, lit: int) -> bytes:
         return pack(lit ^ self._chain.inverted, self._chain.outputs)
@@ -47,7 +48,7 @@ class Encoder:
 
     def encode_on_off(self, lit: int, brightness: float = 1.0) -> Encoded:
         if not lit or not brightness:
-            return Encoded(Frame(self._off, testable=self._testable(0)))
+            return self._dark
         duty = duty_of(brightness, self._chain.curve)
         still = None if self._layout.rows else self._still(lit, duty)
         return still or self._loop(bitsets.to_bytes(lit, self._layout.cells), lit, True, duty)
@@ -60,14 +61,14 @@ class Encoder:
         planes = [Plane(lit, 1.0)]
         headroom = self.load.headroom(planes)
         shown = min(duty, headroom)
-        if self._chain.pwm_channel is not None:
+        if self.timing.dims_by_pwm:
             shown = max(shown, self._shortest_pwm_duty)
         elif not self.timing.can_loop:
             shown = 1.0
         elif shown < 1:
             return None
         if shown > headroom:
-            return Encoded(Frame(self._off), power_scale=0.0)
+            return self._dark._replace(power_scale=0.0)
         frame = Frame(self._pack(lit), pwm_duty=shown, testable=self._testable(lit))
         return Encoded(frame, min(1, headroom / duty), self.load.current_ma(planes) * shown)
 
@@ -81,13 +82,13 @@ class Encoder:
             planes = [self._planes(row, depth_bits) for row in rows]
             averaged = [Plane(each.lit, each.share * of_frame) for row in planes for each in row]
             headroom = self.load.headroom(averaged)
-            scale = min(duty, headroom)
+            scale = self._possible(min(duty, headroom), headroom, full_ns)
             if full_ns * scale / (2**depth_bits - 1) >= timing.shortest_lit_ns:
                 break
         else:
             scale = timing.shortest_lit_ns / full_ns
             if scale > headroom:
-                return Encoded(Frame(self._off), power_scale=0.0)
+                return self._dark._replace(power_scale=0.0)
         steps: list[Step] = []
         for index, (row, selects) in enumerate(zip(planes, self._selects, strict=True)):
             slices = [
@@ -101,10 +102,17 @@ class Encoder:
             steps += window_steps(slices, self._off, index * timing.window_ns, timing)
         return Encoded(
             Frame(self._kept(lit), tuple(steps), timing.period_ns, testable=self._testable(lit)),
-            min(1, headroom / duty),
+            scale / duty if headroom < duty else 1.0,
             self.load.current_ma(averaged) * scale,
             depth_bits if not on_off and depth_bits < timing.depth_bits else None,
         )
+
+    def _possible(self, scale: float, headroom: float, full_ns: int) -> float:
+        """Where darkening takes a shift, the dark lasts at least that long, or is left out."""
+        most = (self.timing.window_ns - self.timing.shift_ns) / full_ns
+        if self.timing.can_swap or not most < scale < 1:
+            return scale
+        return 1.0 if headroom == 1 and scale > (1 + most) / 2 else most
 
     def _rows(self, levels: bytes) -> list[bytes]:
         """The level of each output in each window. Plain LEDs are in all of them."""

@@ -44,3 +44,13 @@ class Load:
                 if lit > most:
                     factor = min(factor, most / lit)
         return factor
+
+
+def power_notice(scale: float) -> str:
+    limit = "budget_ma or a package's dissipation limit"
+    if scale:
+        return f"The picture is dimmed to {scale:.0%} to stay within {limit}."
+    return (
+        f"The picture is not shown: it would exceed {limit}, and this wiring cannot dim it that "
+        "far. Light fewer LEDs, raise clock_hz, or wire the enable pin."
+    )

@@ -21,6 +21,7 @@ class Timing(NamedTuple):
     gated: bool  # the enable line makes the dark; otherwise the all-off picture does
     can_swap: bool  # the next picture can wait in the register while the last one shows
     can_loop: bool
+    dims_by_pwm: bool  # still pictures only
     depth_bits: int = 1
     full_ns: int = 0  # how long the full level is lit in a window that has bit planes
 
@@ -68,6 +69,9 @@ def plan_timing(layout: Layout, measured_shift_ns: int, chains_on_bus: int = 1) 
         gated=gated,
         can_swap=can_swap,
         can_loop=bool(layout.rows) or (2 if gated else 3) * shift_ns <= window_ns,
+        # Others on the bus would clock a detecting chip while PWM moves its enable pin.
+        dims_by_pwm=chain.pwm_channel is not None
+        and (chains_on_bus == 1 or not any(chip.detection for chip in chain.chips)),
         full_ns=window_ns - gap_ns,
     )
     for depth_bits in range(FULL_DEPTH_BITS, 1, -1):

@@ -36,6 +36,12 @@ class Wiring(NamedTuple):
     keeps_picture: bool
     refusal: str = ""  # why it is only held dark
 
+    def has_same_wires(self, other: "Wiring") -> bool:
+        """So that one can take the other's place while the chain runs."""
+        return (
+            other._replace(multiplexed=self.multiplexed, keeps_picture=self.keeps_picture) == self
+        )
+
 
 class Missing(Exception):
     """A device is not there, and may yet appear. The message says what to do."""

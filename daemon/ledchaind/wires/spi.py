@@ -15,8 +15,11 @@ from ledchaind.wires.access import no_permission
 from ledchaind.wires.protocol import Missing, Refused, SingleClock, nothing
 
 _ONE_TRANSFER = 0x40206B00  # SPI_IOC_MESSAGE(1) in linux/spi/spidev.h
+_SET_SPEED = 0x40046B04  # SPI_IOC_WR_MAX_SPEED_HZ
 _TRANSFER = struct.Struct("=QQIIHBBBBBB")
 _USUAL_BUFFER_BYTES = 4096
+# A device has one speed, and several chains may use it.
+_speeds_hz: dict[int, int] = {}
 
 
 def buffer_bytes() -> int:
@@ -29,11 +32,12 @@ def buffer_bytes() -> int:
 
 class SpiPort:
     def __init__(self, path: str, clock_hz: int) -> None:
-        self._device = _opened(path)
+        self._device, self._clock_hz = _opened(path), clock_hz
+        self._node = os.fstat(self._device.fileno()).st_rdev
         try:
             # Both outlive whatever program set them last.
             self._device.mode = 0
-            self._device.max_speed_hz = self._clock_hz = clock_hz
+            self._set_speed()
             self._device.bits_per_word = 8
             if self._device.lsbfirst:
                 self._device.lsbfirst = False
@@ -47,7 +51,14 @@ class SpiPort:
         self.write: Callable[[bytes], object] = self._write
         self._zero = array("B", [0])
 
+    def _set_speed(self) -> None:
+        # py-spidev's own setter does nothing if this descriptor set that speed last.
+        ioctl(self._device.fileno(), _SET_SPEED, struct.pack("=I", self._clock_hz))
+        _speeds_hz[self._node] = self._clock_hz
+
     def _write(self, data: bytes) -> None:
+        if _speeds_hz[self._node] != self._clock_hz:
+            self._set_speed()
         if len(data) <= self.most_bytes:
             os.write(self._fd, data)
             return

@@ -23,7 +23,7 @@ class VirtualBoard:
     def wire(self, wiring: Wiring) -> VirtualChain:
         """The chips stay, with their faults, for as long as the wiring has the same ones."""
         chain = self.chains.get(wiring.name)
-        if not chain or chain.wiring != wiring:
+        if not chain or not chain.wiring.has_same_wires(wiring):
             chain = self.chains[wiring.name] = VirtualChain(wiring, self._record_fd)
             self._connect()
         return chain
