@@ -35,7 +35,11 @@ def usage(sandbox):
 
 
 def stays_flat(sandbox, title, rounds, one_round):
-    leds, began_s = sandbox.connect(), time.monotonic()
+    leds = sandbox.connect()
+    # The virtual chips keep their last 8,192 pictures. That is filled first, or it would be growth.
+    for picture in range(9000):
+        leds.frame("panel", (picture << 24).to_bytes(6, "little"))
+    began_s = time.monotonic()
 
     def settled_usage():
         eventually(lambda: not any(lamp.get("held") for lamp in leds.get("panel")))

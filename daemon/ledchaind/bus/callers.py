@@ -1,11 +1,11 @@
 """Who is calling, for as long as they are on the bus."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from gi.repository import Gio, GLib
 
-from ledchaind.bus.values import Variant
 from ledchaind.scene.layer import Caller
 
 _BUS = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
@@ -15,7 +15,7 @@ _DEPARTURES = f"type='signal',sender='{_BUS[0]}',member='NameOwnerChanged',arg2=
 def call_bus(connection: Any, method: str, signature: str, *arguments: object) -> Any:
     """Blocks. A pydbus proxy would first introspect the bus, which slows the start."""
     body = GLib.Variant(signature, arguments)
-    return connection.call_sync(*_BUS, method, body, None, 0, 5000, None).unpack()
+    return connection.call_sync(*_BUS, method, body, None, 0, 2000, None).unpack()
 
 
 class Callers:
@@ -43,19 +43,12 @@ class Callers:
 
     def caller(self, sender: str) -> Caller:
         if sender not in self.known:
-            self.known[sender] = caller = Caller(sender)
-            name = GLib.Variant.new_tuple(GLib.Variant.new_string(sender))
-            self._connection.call(
-                *_BUS, "GetConnectionCredentials", name, None, 0, -1, None, self._note, caller
-            )
+            credentials: dict[str, int] = {}
+            # Once for each client. Asking with a callback would leak it on Debian 12.
+            with suppress(GLib.Error):  # it has left already
+                [credentials] = call_bus(
+                    self._connection, "GetConnectionCredentials", "(s)", sender
+                )
+            uid, pid = credentials.get("UnixUserID"), credentials.get("ProcessID")
+            self.known[sender] = Caller(sender, uid, pid)
         return self.known[sender]
-
-    @staticmethod
-    def _note(connection: Any, result: Any, caller: Caller) -> None:
-        try:
-            credentials: Variant = connection.call_finish(result).get_child_value(0)
-        except GLib.Error:
-            return  # it has left already
-        uid, pid = (credentials.lookup_value(key, None) for key in ("UnixUserID", "ProcessID"))
-        caller.uid = None if uid is None else uid.get_uint32()
-        caller.pid = None if pid is None else pid.get_uint32()

@@ -1,6 +1,7 @@
 """One request's paint on one chain."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ledchaind.scene.effects import FOREVER, Effect
 from ledchaind.scene.recipes import Recipe
@@ -11,10 +12,8 @@ FAULT_PRIORITY = 254
 TOP_PRIORITY = 255
 
 
-@dataclass(slots=True)
-class Caller:
+class Caller(NamedTuple):
     sender: str
-    # The bus is asked for these, and answers a moment later.
     uid: int | None = None
     pid: int | None = None
 

@@ -34,14 +34,13 @@ def shape_of(layout: Layout) -> list[str]:
 
 
 def stored_layer(layer: Layer) -> dict[str, Any]:
-    assert layer.caller
     recipe = layer.recipe
     return {name: getattr(layer, name) for name in _PLAIN_FIELDS} | {
         "mask": f"{layer.mask:x}",
         "recipe": recipe | {"data": recipe["data"].hex()} if "data" in recipe else recipe,
         "fade_from": layer.fade_from.hex(),
         "is_queued": layer.is_queued,
-        "caller": [layer.caller.sender, layer.caller.uid, layer.caller.pid],
+        "caller": layer.caller,
     }
 
 
