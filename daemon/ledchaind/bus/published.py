@@ -148,12 +148,11 @@ class Published(ObjectWrapper):  # type: ignore[misc]
 
     def _serve_properties(self, interface: str, *name: str, call: Any) -> None:
         """GLib has checked the names, and refuses Set by itself."""
-        candidates = [interface] if interface else list(self.servants)
-        owners = [i for i in candidates if not name or name[0] in interfaces()[i].properties]
-        found = {k: v for each in owners for k, v in self.properties(each, list(name)).items()}
-        call.return_value(
-            GLib.Variant(*(("(v)", (found[name[0]],)) if name else ("(a{sv})", (found,))))
+        found = self.properties(interface, list(name))
+        reply = (
+            GLib.Variant("(v)", (found[name[0]],)) if name else GLib.Variant("(a{sv})", (found,))
         )
+        call.return_value(reply)
 
     def _answer_later(self, sender: str, call: Any, signature: str, result: Future[Any]) -> None:
         self._session.turns.count_unanswered(sender, -1)

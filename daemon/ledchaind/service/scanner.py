@@ -41,7 +41,7 @@ class Scanner:
         self._timer = context.loop.timer(self._on_schedule)
         self._current: Future[Any] = tasks.ready(None)
         self._next_scan: Future[list[Fault]] | None = None
-        self._turn = 0
+        self._offset_s = 0.0
         self.no_verdict = self.single_clock = ""
         self.last_scan_usec = self.scan_duration_usec = 0
         self.plan = ScanPlan(chain.layout)
@@ -50,9 +50,10 @@ class Scanner:
             self._adopt(history().standing(chain.name))
         chain.on_availability = self._on_availability
 
-    def configure(self, turn: int) -> None:
-        """`turn` is its place among the chains that are scanned."""
-        self._turn = turn
+    def configure(self, turn: int, turns: int) -> None:
+        """`turn` is its place among the chains that are scanned, of which there are `turns`."""
+        every_s = self._chain.layout.chain.scan_every_s or 0
+        self._offset_s = turn * min(_STAGGER_S, every_s / max(1, turns))
         before = self.plan.layout
         if self._chain.layout == before:
             return
@@ -79,7 +80,7 @@ class Scanner:
         self.no_verdict = self.single_clock = ""
         self._timer.cancel()
         if self._chain.state == "running" and self.plan.chain.scan_every_s:
-            self._timer.after(_FIRST_SCAN_S + self._turn * _STAGGER_S)
+            self._timer.after(_FIRST_SCAN_S + self._offset_s)
 
     def _on_schedule(self) -> None:
         every_s = self.plan.chain.scan_every_s or 0

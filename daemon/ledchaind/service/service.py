@@ -86,7 +86,7 @@ class Service:
         self.chains.update({name: self.chains.pop(name) for name in layouts})
         scanned = [name for name, chain in config.chains.items() if chain.scan_every_s]
         for name, scanner in self.scanners.items():
-            scanner.configure(scanned.index(name) if name in scanned else 0)
+            scanner.configure(scanned.index(name) if name in scanned else 0, len(scanned))
         self.light_fault_lamps()
         shown = [chain.replan() for chain in self.chains.values()]
         self.context.listener.reloaded()

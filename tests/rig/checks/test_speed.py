@@ -107,6 +107,39 @@ def test_dimming_is_as_fine_as_status_says(wires, keys):
     assert error <= max(0.01, 1 / (2**bits - 1))
 
 
+@pytest.mark.parametrize("clock_hz", [1_000_000, 10_000_000])
+@pytest.mark.parametrize(
+    "wires",
+    [{"enable": None}, {"latch": "cs"}, {"enable": None, "latch": "cs"}],
+    ids=["enable-tied-low", "cs-latch", "cs-and-no-enable"],
+)
+def test_a_tube_keeps_its_gap_and_its_slots_on_other_wirings(wires, clock_hz):
+    chain = board.Chain(["A6812"], **wires)
+    start(chain_table(["A6812"], clock_hz=clock_hz, **wires), GRIDS)
+    ledctl("text", "digits", "8 1")
+    slots = [span for span in chain.watch(0.3)[1:-1] if span.lit]
+    gap_ns = min(b.start_ns - a.start_ns - a.length_ns for a, b in itertools.pairwise(slots))
+    lengths_ns = [slot.length_ns for slot in slots]
+    assert all(len(slot.lit & {*measure.GRIDS}) == 1 for slot in slots)
+    assert gap_ns >= 20_000
+    assert max(lengths_ns) <= 1.04 * min(lengths_ns)
+
+
+@pytest.mark.parametrize("chips", [1, 64])
+def test_a_neighbour_on_the_bus_never_stretches_a_tubes_slots(chips):
+    tube = board.Chain(["A6812"])
+    other = board.Chain(["A6276"] * chips, latch=22, enable=23, slot=1)
+    wires = {"latch": "GPIO22", "enable": "GPIO23"}
+    neighbour = chain_table([f"{chips} x A6276"], "other", **wires)
+    start(chain_table(["A6812"], clock_hz=2_000_000), GRIDS, neighbour)
+    ledctl("text", "digits", "888888888")
+    ledctl("blink", "other:0", "--period", "94ms")
+    other.forget()
+    lengths_ns = [span.length_ns for span in tube.watch(0.5)[1:-1] if span.lit]
+    assert max(lengths_ns) <= 1.1 * statistics.median(lengths_ns)
+    assert len(other.spans()) >= 10
+
+
 def test_a_flood_from_an_ordinary_user_disturbs_neither_refresh_nor_others():
     chain = board.Chain(["A6812"])
     start(chain_table(["A6812"], clock_hz=2_000_000), GRIDS)
