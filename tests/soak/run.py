@@ -22,8 +22,9 @@ from support import eventually
 from wire_client import error_of, message
 
 CONFIG = scanned("3 x A6279", clock_hz=8_000_000) + digits(digits=[32, 40])
-# Allocators settle by some pages. The smallest known leak, of 112 bytes a call, would be 100 MB.
-FLAT_KB = 1024
+# Memory rises once or twice by up to a megabyte, when a burst sets a new high-water mark. The
+# smallest known leak is of 112 bytes: 100 MB over the calls, and 1 MB more over the connections.
+FLAT_CALLS_KB, FLAT_CONNECTIONS_KB = 2048, 1024
 BATCH = 50
 
 
@@ -34,7 +35,7 @@ def usage(sandbox):
     return pages * os.sysconf("SC_PAGESIZE") // 1024, sum(map(descriptors, pids))
 
 
-def stays_flat(sandbox, title, rounds, one_round):
+def stays_flat(sandbox, title, rounds, one_round, flat_kb):
     leds = sandbox.connect()
     # The virtual chips keep their last 8,192 pictures. That is filled first, or it would be growth.
     for picture in range(9000):
@@ -54,7 +55,7 @@ def stays_flat(sandbox, title, rounds, one_round):
         f"{title} in {time.monotonic() - began_s:.0f} s: from {early[0]} kB and {early[1]} "
         f"descriptors after the first tenth, to {late[0]} kB and {late[1]}"
     )
-    assert late[0] - early[0] < FLAT_KB
+    assert late[0] - early[0] < flat_kb
     assert late[1] == early[1]
 
 
@@ -93,7 +94,7 @@ def soak_calls(sandbox, scale):
                     reply = connection.receive(timeout=30)
                 assert error_of(reply) in (None, "org.ledchain1.Error.NoSuchTarget"), reply.body
 
-        stays_flat(sandbox, f"{rounds * BATCH:,} calls", rounds, batch)
+        stays_flat(sandbox, f"{rounds * BATCH:,} calls", rounds, batch, FLAT_CALLS_KB)
 
 
 def soak_connections(sandbox, scale):
@@ -106,7 +107,13 @@ def soak_connections(sandbox, scale):
                 stream.send(number.to_bytes(6))
 
     rounds = round(10_000 * scale)
-    stays_flat(sandbox, f"{rounds:,} connections, each with a layer and a stream", rounds, visit)
+    stays_flat(
+        sandbox,
+        f"{rounds:,} connections, each with a layer and a stream",
+        rounds,
+        visit,
+        FLAT_CONNECTIONS_KB,
+    )
 
 
 class Worker(threading.Thread):

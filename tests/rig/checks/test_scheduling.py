@@ -37,8 +37,10 @@ def test_blinking_keeps_time_on_a_busy_machine():
     with measure.busy_machine():
         spans = chain.watch(2)
     onsets = onsets_ms(spans, 0)
+    error_ms = max(abs(at - onsets[0] - 100 * n) for n, at in enumerate(onsets))
+    print(f"blink edges on a busy machine: off by {error_ms * 1000:.0f} us at most")
     assert len(onsets) >= 19
-    assert max(abs(at - onsets[0] - 100 * n) for n, at in enumerate(onsets)) <= 1
+    assert error_ms <= 1
     assert board.brightness(spans, 0) == pytest.approx(0.2, abs=0.02)
 
 
@@ -48,7 +50,9 @@ def test_a_frame_is_shown_at_its_time():
     due_us = time.monotonic_ns() // 1000 + 300_000
     Client().send("SetFrame", b"\x01\x00", at_usec=due_us)
     time.sleep(0.5)
-    assert onsets_ms(chain.spans(), 0) == [pytest.approx(due_us / 1000, abs=0.5)]
+    [onset_ms] = onsets_ms(chain.spans(), 0)
+    print(f"a timed frame: {onset_ms * 1000 - due_us:.0f} us late")
+    assert onset_ms == pytest.approx(due_us / 1000, abs=0.5)
 
 
 def test_each_of_64_outputs_has_its_own_level():
