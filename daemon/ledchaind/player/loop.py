@@ -149,7 +149,7 @@ class Player:
         self._with_loops_paused(self._work.popleft()[1])
 
     def _with_loops_paused(self, work: Callable[[], None]) -> None:
-        for track in self._tracks:
+        for track in sorted(self._tracks, key=_due):
             self._guarded(track, track.pause)
         work()
         for track in self._tracks:

@@ -13,6 +13,7 @@ NEVER = 1 << 62
 _LATE_NS = 1_000_000
 # Coming out of a long sleep takes longer than out of a short one.
 _STILL_WAKE_NS = 100_000
+_LONGEST_PAUSE_WAIT_NS = 3_000_000
 _HEAL_EVERY_NS, _ABOUT_TO_CHANGE_NS = 900_000_000, 20_000_000
 
 
@@ -152,8 +153,9 @@ class Track:
         """Make way for other work: a loop must not be left on one plane or row."""
         if not self.frame.steps:
             return
-        if not self.next_step:
-            wait_until(min(self._stepper.epoch_ns, monotonic_ns() + self.shift_ns + _STILL_WAKE_NS))
+        # The row or plane that is showing gets its full time.
+        edge_ns = self._stepper.epoch_ns + self.frame.steps[self.next_step][3]
+        wait_until(min(edge_ns, monotonic_ns() + _LONGEST_PAUSE_WAIT_NS))
         if self.wires.gate.exists and not self.wires.wiring.inverted:
             self.darken()
         else:

@@ -126,7 +126,7 @@ def test_a_tube_keeps_its_gap_and_its_slots_on_other_wirings(wires, clock_hz):
 
 
 @pytest.mark.parametrize("chips", [1, 64])
-def test_a_neighbour_on_the_bus_never_stretches_a_tubes_slots(chips):
+def test_a_neighbour_on_the_bus_leaves_a_tubes_slots_whole(chips):
     tube = board.Chain(["A6812"])
     other = board.Chain(["A6276"] * chips, latch=22, enable=23, slot=1)
     wires = {"latch": "GPIO22", "enable": "GPIO23"}
@@ -134,9 +134,10 @@ def test_a_neighbour_on_the_bus_never_stretches_a_tubes_slots(chips):
     start(chain_table(["A6812"], clock_hz=2_000_000), GRIDS, neighbour)
     ledctl("text", "digits", "888888888")
     ledctl("blink", "other:0", "--period", "94ms")
+    time.sleep(0.2)
     other.forget()
     lengths_ns = [span.length_ns for span in tube.watch(0.5)[1:-1] if span.lit]
-    assert max(lengths_ns) <= 1.1 * statistics.median(lengths_ns)
+    assert max(lengths_ns) <= 1.15 * min(lengths_ns)
     assert len(other.spans()) >= 10
 
 
