@@ -99,6 +99,7 @@ def test_wrong_requests_say_why_and_change_nothing(start):
         (InvalidArgument, "lights 20", ("Chain.SetFrame", "ay", b"\0\0\x10"), {"on": "panel"}),
         (InvalidArgument, "20 bytes", ("Chain.SetLevels", "ay", b""), {"on": "panel"}),
         (InvalidArgument, "half_current", ("Chain.SetHalfCurrent", "b", True), {"on": "panel"}),
+        (InvalidArgument, "label is empty", ("Manager.Release", "s", "fault"), {"label": ""}),
         (InvalidArgument, "breathe", ("Manager.PlayPattern", "ss", "fault", "breath"), {}),
     ]:
         with pytest.raises(error, match=words):

@@ -74,7 +74,7 @@ class Layers(RuleBasedStateMachine):
             if not delay:
                 self._begin(self.model[output], paint)
 
-    @rule(mask=masks, priority=st.none() | priorities, label=st.none() | labels)
+    @rule(mask=masks, priority=st.none() | priorities, label=st.none() | labels.filter(bool))
     def release(self, mask, priority, label):
         self._remove(mask, lambda it: priority in (None, it.priority) and label in (None, it.label))
 

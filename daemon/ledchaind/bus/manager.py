@@ -121,6 +121,9 @@ class Manager:
         if options.get("all") and "priority" in options:
             raise InvalidArgument("all means every priority. Give all or priority, not both.")
 
+        if options.get("label") == "":
+            raise InvalidArgument("The label is empty. Name one, or leave it out to mean any.")
+
         def chosen(layer: Layer) -> bool:
             return (
                 (options.get("all") or layer.priority == options.get("priority", DEFAULT_PRIORITY))
