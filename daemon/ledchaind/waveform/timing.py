@@ -56,6 +56,9 @@ def plan_timing(layout: Layout, measured_shift_ns: int, chains_on_bus: int = 1) 
     gap_ns = layout.blank_ns
     if layout.rows:
         window_ns = max(window_ns, shortest_slot_ns(layout, measured_shift_ns))
+        if not gated:
+            # The gap is then timed from latch to latch, which is less exact than the enable line.
+            gap_ns += shift_ns // 3
         # A shift that about fits the gap is done in it: the processor would only spin there.
         if not can_swap or shift_ns <= 2 * gap_ns:
             gap_ns = max(gap_ns, shift_ns)

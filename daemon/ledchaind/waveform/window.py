@@ -36,8 +36,7 @@ def window_steps(slices: list[Slice], off: bytes, start_ns: int, timing: Timing)
         steps = _shown(planes, start_ns, 0, timing)
         if timing.gap_ns and len(steps) > 1 and steps[1].after_ns:
             # Unlike a plane, the gap between rows may never fall short.
-            least_ns = timing.gap_ns + timing.shift_ns // 16
-            steps[1] = steps[1]._replace(after_ns=max(steps[1].after_ns, least_ns))
+            steps[1] = steps[1]._replace(after_ns=max(steps[1].after_ns, timing.gap_ns))
         return steps
     return _shown(_merged(slices), start_ns, 0, timing)
 

@@ -25,18 +25,22 @@ def chain():
 @pytest.fixture
 def write():
     """Write files for the length of a check."""
-    before = {}
+    before, folders = {}, []
 
     def write_file(name, text):
         path = Path(name)
         before[path] = path.read_text() if path.exists() else None
-        path.parent.mkdir(exist_ok=True)
+        if not path.parent.exists():
+            path.parent.mkdir()
+            folders.append(path.parent)
         path.write_text(text)
         sh("systemctl daemon-reload")
 
     yield write_file
     for path, text in before.items():
         path.unlink() if text is None else path.write_text(text)
+    for folder in folders:
+        folder.rmdir()
     sh("systemctl daemon-reload")
 
 
