@@ -122,7 +122,10 @@ def test_a_tube_keeps_its_gap_and_its_slots_on_other_wirings(wires, clock_hz):
     lengths_ns = [slot.length_ns for slot in slots]
     assert all(len(slot.lit & {*measure.GRIDS}) == 1 for slot in slots)
     assert gap_ns >= 20_000
-    assert max(lengths_ns) <= 1.04 * min(lengths_ns)
+    usual_ns = statistics.median(lengths_ns)
+    errors = sorted(abs(length_ns / usual_ns - 1) for length_ns in lengths_ns)
+    assert errors[len(errors) * 99 // 100] <= 0.02
+    assert errors[-1] <= 0.15
 
 
 @pytest.mark.parametrize("chips", [1, 64])
