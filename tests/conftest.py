@@ -31,6 +31,12 @@ def start():
         yield start_sandbox
 
 
+@pytest.fixture
+def leds(sandbox):
+    """A client of the `sandbox` that a test module defines."""
+    return sandbox.connect()
+
+
 def _check_end(sandbox):
     status = sandbox.stop()
     print(sandbox.log)  # pytest shows it if the test failed

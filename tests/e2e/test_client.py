@@ -52,11 +52,6 @@ def sandbox(start):
     return start(CONFIG)
 
 
-@pytest.fixture
-def leds(sandbox):
-    return sandbox.connect()
-
-
 def first(listener, kind):
     while not isinstance(event := listener.next(timeout_s=20), kind):
         assert event is not None, f"no {kind.__name__} came"

@@ -17,11 +17,6 @@ def sandbox(start):
     return start(chain("A6276", curve="linear") + table("pattern.sos", steps=[["on", "20ms"]]))
 
 
-@pytest.fixture
-def leds(sandbox):
-    return sandbox.connect()
-
-
 def test_what_lay_below_shows_again(sandbox, leds):
     alarm = sandbox.connect()
     leds.set("panel:0-3", "on")

@@ -57,11 +57,6 @@ def sandbox(start):
     return start(CONFIG)
 
 
-@pytest.fixture
-def leds(sandbox):
-    return sandbox.connect()
-
-
 @contextmanager
 def running(sandbox, *words):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)

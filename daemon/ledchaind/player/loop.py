@@ -201,8 +201,7 @@ class Player:
             self._stations[wiring.name] = Station(self._lines, wiring, self._channel)
         self._retry_ns = monotonic_ns() + _RETRY_NS
         self._beat_ns = min(self._beat_ns, monotonic_ns() + MULTIPLEXING_BEAT_NS)
-        self._work.appendleft((0, self._start_stopped))
-        self._do_work()
+        self._with_loops_paused(self._start_stopped)
 
     def _on_amend(self, fields: tuple[Any, ...]) -> None:
         wiring = Wiring._make(fields)

@@ -34,12 +34,15 @@ class SharedLines:
 
     def release(self, user: str) -> None:
         # The last claimed goes first: a clock left floating must not find the latch floating too.
-        for key, (line, users) in reversed(list(self._claims.items())):
+        for key, (_, users) in reversed(list(self._claims.items())):
             users.discard(user)
             if not users:
-                del self._claims[key]
-                with suppress(OSError):
-                    line.release()
+                self._give_back(key)
+
+    def _give_back(self, key: str) -> None:
+        line, _ = self._claims.pop(key)
+        with suppress(OSError):
+            line.release()
 
     def forget_dead(self) -> None:
         """Let go of lines whose chip has vanished, so that they can be claimed anew."""
@@ -47,9 +50,7 @@ class SharedLines:
             try:
                 line.read()
             except OSError:
-                del self._claims[key]
-                with suppress(OSError):
-                    line.release()
+                self._give_back(key)
 
 
 class ChainWires:
@@ -139,11 +140,11 @@ class ChainWires:
         for action in (self.latch_low, self.gate.disable):
             with suppress(OSError):
                 action()
-        if isinstance(self.gate, PwmGate):
-            self.gate.release()
         self._drop_port()
 
     def _drop_port(self) -> None:
+        if isinstance(self.gate, PwmGate):
+            self.gate.release()
         if self._port:
             with suppress(OSError):
                 self._port.close()
@@ -152,8 +153,6 @@ class ChainWires:
 
     def release(self) -> None:
         """Give everything back, at the levels that it has."""
-        if isinstance(self.gate, PwmGate):
-            self.gate.release()
         self._drop_port()
         self._lines.release(self.wiring.name)
         self._lines.board.detach(self.wiring.name)
