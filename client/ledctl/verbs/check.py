@@ -14,6 +14,7 @@ from ledchain_core.design.review import review
 from ledchain_core.errors import InvalidConfig
 from ledchain_core.follow.reader import DEFAULT_PATH as FOLLOW_PATH
 from ledchain_core.paths import CONFIG_PATH
+from ledchain_core.tables.amending import Override
 from ledctl import exits
 from ledctl.output import print_json, say
 from ledctl.params import json_option
@@ -46,10 +47,15 @@ def check(file: Path, as_json: bool) -> None:
     if as_json:
         chains = [_as_json(chain, findings[name]) for name, chain in config.chains.items()]
         more = {"follow": _follows_as_json(followed)} if followed else {}
-        print_json({"valid": True, "problems": [], "chains": chains, **more})
+        report = {"valid": True, "problems": [], "chains": chains, **more}
+        if config.overrides:
+            report["overrides"] = list(map(_override_as_json, config.overrides))
+        print_json(report)
     else:
         for name, chain in config.chains.items():
             _print_chain(chain, findings[name])
+        for key, place, earlier_place in config.overrides:
+            say(f"{place}: {'.'.join(key)} overrides {earlier_place}.")
         if file != follow_file:
             say(f"{file} {'is valid' if file.exists() else 'does not exist'}: {_contents(config)}.")
         exceeded, warnings = severities.count("exceeded"), severities.count("warning")
@@ -103,6 +109,16 @@ def _follows_as_json(followed: Checked) -> dict[str, object]:
         for follow in followed.follows
     ]
     return {"sources": sources, "warnings": followed.warnings}
+
+
+def _override_as_json(override: Override) -> dict[str, object]:
+    return {
+        "key": ".".join(override.key),
+        "file": override.place.file,
+        "line": override.place.line,
+        "earlier_file": override.earlier_place.file,
+        "earlier_line": override.earlier_place.line,
+    }
 
 
 def _as_json(chain: ChainConfig, findings: list[Finding]) -> dict[str, object]:

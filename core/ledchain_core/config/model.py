@@ -20,6 +20,7 @@ from ledchain_core.displays.display import Display
 from ledchain_core.lamps.lamp import LampId, Lamps, Pixel, Select
 from ledchain_core.lamps.syntax import LampSyntax
 from ledchain_core.records import NO_ENTRIES, Record
+from ledchain_core.tables.amending import Override
 from ledchain_core.times.span import DailySpan
 
 CHIP_SELECT, NO_LATCH = "cs", "none"
@@ -255,6 +256,8 @@ class ScheduleConfig(NamedTuple):
 class Config(Record):
     """A whole configuration, with each kind of thing by its name."""
 
+    NOT_COMPARED = ("overrides",)
+
     chains: Mapping[str, ChainConfig] = NO_ENTRIES
     leds: Mapping[str, LedConfig] = NO_ENTRIES
     groups: Mapping[str, tuple[str, ...]] = NO_ENTRIES
@@ -262,6 +265,7 @@ class Config(Record):
     patterns: Mapping[str, PatternConfig] = NO_ENTRIES
     schedules: Mapping[str, ScheduleConfig] = NO_ENTRIES
     wait_for_sync: bool = False  # clocks and schedules wait until the time is synchronised
+    overrides: tuple[Override, ...] = ()  # the keys that files in conf.d have replaced
 
     def displays_on(self, chain: str) -> tuple[Display, ...]:
         return tuple(display for display in self.displays.values() if display.chain == chain)

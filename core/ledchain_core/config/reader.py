@@ -25,6 +25,7 @@ from ledchain_core.lamps.lamp import LampId, gathered
 from ledchain_core.names import normalised, path_element
 from ledchain_core.records import replace
 from ledchain_core.tables import table as parsers
+from ledchain_core.tables.amending import AmendedSource, Override
 from ledchain_core.tables.source import Problem, SourceFile, Unreadable, refusal
 from ledchain_core.tables.table import Table, wrong
 from ledchain_core.units import quoted
@@ -75,6 +76,7 @@ class _Reader:
         self._entries: dict[str, dict[str, tuple[Table, str]]] = {name: {} for name in _SECTIONS}
         self._definers: dict[tuple[str, str], str] = {}
         self._targets: set[str] = set()
+        self._overrides: list[Override] = []
         self._wait_for_sync = False
 
     def add(self, name: str, content: bytes) -> None:
@@ -89,7 +91,10 @@ class _Reader:
         for section in _SECTIONS:
             table = top.table(section)
             for key in table.values:
-                self._define(section, table, key)
+                if self._amends(section, table, key):
+                    self._amend(section, table, key)
+                else:
+                    self._define(section, table, key)
         self._read_time(top.table("time"))
         top.refuse_unknown_keys()
 
@@ -98,6 +103,20 @@ class _Reader:
         if (wait_for_sync := table.read("wait_for_sync", parsers.flag)) is not None:
             self._wait_for_sync = wait_for_sync
         table.refuse_unknown_keys()
+
+    def _amends(self, section: str, table: Table, key: str) -> bool:
+        """Tell whether an entry has further keys for a chain or display of an earlier file."""
+        if section not in ("chain", "display") or key not in self._entries[section]:
+            return False
+        earlier, _ = self._entries[section][key]
+        return isinstance(earlier.values.get(key), dict) and isinstance(table.values[key], dict)
+
+    def _amend(self, section: str, table: Table, key: str) -> None:
+        earlier, _ = self._entries[section][key]
+        source = AmendedSource(earlier.source, table.source, (section, key))
+        self._overrides += source.overrides((section, key))
+        amended = Table(source, (section,), {key: source.values}, self.problems)
+        self._entries[section][key] = amended, key
 
     def _define(self, section: str, table: Table, key: str) -> None:
         name = normalised(key)
@@ -112,7 +131,7 @@ class _Reader:
         if identity in self._definers:
             table.report(key, f"That name is already {self._definers[identity]}. Rename one.")
             return
-        self._definers[identity] = f"{section}.{name} in {table.source.name}"
+        self._definers[identity] = f"{section}.{name} in {table.source.place_of(()).file}"
         self._entries[section][name] = table, key
 
     def _tables(self, section: str) -> Iterator[tuple[str, Table]]:
@@ -155,6 +174,7 @@ class _Reader:
             patterns=_sound(patterns),
             schedules=self._schedules(self._entries["pattern"].keys() - _sound(patterns).keys()),
             wait_for_sync=self._wait_for_sync,
+            overrides=tuple(self._overrides),
         )
         sound = {*config.chains, *config.leds, *config.groups, *config.displays}
         conflicts += find_conflicts(config, self._targets - sound, {path for path, _ in conflicts})

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ledchain_core import limits
 from ledchain_core.errors import InvalidConfig
@@ -44,6 +44,24 @@ _SYNTAX_HINTS = (
 )
 
 
+class Place(NamedTuple):
+    """A place is a file, and the line in it if that is known. Its `str` is like "site.toml:3"."""
+
+    file: str
+    line: int | None
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+class Source(Protocol):
+    """A source has TOML tables from one file or several, and knows where each key stands."""
+
+    tables: dict[str, object]
+
+    def place_of(self, path: tuple[str, ...]) -> Place: ...
+
+
 class Problem(NamedTuple):
     """One thing that is wrong in a file. Its `str` is the line that the user reads."""
 
@@ -53,7 +71,7 @@ class Problem(NamedTuple):
     message: Wording
 
     def __str__(self) -> str:
-        place = f"{self.file}:{self.line}" if self.line else self.file
+        place = str(Place(self.file, self.line))
         return ": ".join(filter(None, (place, self.key, str(self.message))))
 
 
@@ -106,12 +124,12 @@ class SourceFile:
         hint = next(hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line[:200]))
         return Unreadable(number, f"{report.partition(' (at ')[0]} in {quoted(line)}. {hint}")
 
-    def line_of(self, path: tuple[str, ...]) -> int | None:
-        """Return the line of a key, or failing that, of the nearest table around it."""
+    def place_of(self, path: tuple[str, ...]) -> Place:
+        """Return the place of a key, or failing that, of the nearest table around it."""
         for length in range(len(path), 0, -1):
             if line := self._lines.get(path[:length]):
-                return line
-        return None
+                return Place(self.name, line)
+        return Place(self.name, None)
 
     @cached_property
     def _lines(self) -> dict[tuple[str, ...], int]:

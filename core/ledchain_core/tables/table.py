@@ -14,7 +14,7 @@ from ledchain_core.colours import CHANNELS, parse_colour
 from ledchain_core.errors import Error, InvalidArgument
 from ledchain_core.hints import Deferred, KnownNames, Wording, suggestion, wording_of
 from ledchain_core.lamps.ranges import flattened, parse_ranges
-from ledchain_core.tables.source import Problem, SourceFile
+from ledchain_core.tables.source import Problem, Source
 from ledchain_core.units import parse_duration_s, parse_level, parse_quantity, quoted
 
 T = TypeVar("T")
@@ -37,7 +37,7 @@ class Table:
 
     def __init__(
         self,
-        source: SourceFile,
+        source: Source,
         path: tuple[str, ...],
         values: dict[str, object],
         problems: list[Problem],
@@ -66,7 +66,8 @@ class Table:
         """Record a problem with one key, or with the whole table if `key` is None."""
         path = self.path if key is None else (*self.path, key)
         name = ".".join(part if part.isprintable() and part else quoted(part) for part in path)
-        self.problems.append(Problem(self.source.name, self.source.line_of(path), name, message))
+        place = self.source.place_of(path)
+        self.problems.append(Problem(place.file, place.line, name, message))
 
     def read(self, key: str, parse: Parser[T], example: str = "") -> T | None:
         """Return a key's parsed value, or None if the key is absent or wrong.
