@@ -30,7 +30,7 @@ class AmendedSource:
             self.tables = {key: self.tables}
 
     def place_of(self, path: KeyPath) -> Place:
-        """Return where the winning value of a key stands, or where the amended table was defined."""
+        """Return where a key's winning value stands. The table itself stands where it began."""
         if path == self._path:
             return self._earlier.place_of(path)
         earlier: object = self._earlier.tables

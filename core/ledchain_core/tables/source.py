@@ -142,7 +142,9 @@ class SourceFile:
                 lines.setdefault(table, number)
                 lines.setdefault(table[:1], number)
             elif key := _KEY_LINE.match(line):
-                lines.setdefault(table + _split(key[1]), number)
+                parts = _split(key[1])
+                for length in range(1, len(parts) + 1):
+                    lines.setdefault(table + parts[:length], number)
         return lines
 
 
