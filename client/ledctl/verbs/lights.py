@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 _period_option = click.option(
     "--period", "period_ms", type=params.DURATION_MS, help="The time for one round."
 )
+_modulate_option = click.option(
+    "--modulate",
+    is_flag=True,
+    callback=lambda _, __, given: given or None,  # if absent, the target decides
+    help="Dim or blink what shows there, such as a text, instead of covering it.",
+)
 
 
 def _hold_options(verb: params.F) -> params.F:
@@ -58,6 +64,7 @@ def _painter(holds: bool, command: tuple[str, ...]) -> Iterator[Painter[Blocking
 @click.command("set", cls=params.TakesMinus)
 @click.argument("target", type=params.TARGET)
 @click.argument("level", type=params.LEVEL)
+@_modulate_option
 @params.paint_options
 @_hold_options
 def set_level(
@@ -74,6 +81,7 @@ def set_level(
 @click.option("--duty", type=params.LEVEL, metavar="SHARE", help="The lit part. Default: 50%.")
 @params.count_option
 @params.level_option
+@_modulate_option
 @params.paint_options
 @_hold_options
 def blink(
@@ -94,6 +102,7 @@ def blink(
 @_period_option
 @params.count_option
 @params.level_option
+@_modulate_option
 @params.paint_options
 @_hold_options
 def pattern(
