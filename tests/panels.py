@@ -44,6 +44,21 @@ def digits(segments=(0, 1, 2, 3, 4, 5, 6, 7), name="digits", on="panel", **keys)
     return table(f"display.{name}", type="7-segment", chain=on, **keys) + wiring
 
 
+def sign(width=32, height=16, chain_keys=None, **keys):
+    """A matrix called sign, with an output for each pixel."""
+    pixels = width * height
+    wiring = {"type": "matrix", "chain": "panel", "outputs": f"0-{pixels - 1}", "width": width}
+    chips = chain(f"{-(-pixels // 16)} x A6276", **chain_keys or {})
+    return chips + table("display.sign", **wiring | keys)
+
+
+def dots(leds, name="sign"):
+    """What a matrix shows, as a string of # and . for each row."""
+    width = leds.display(name)["width"]
+    shown = "".join("#" if level else "." for level in leds.display_levels(name))
+    return [shown[start : start + width] for start in range(0, len(shown), width)]
+
+
 def tube(**keys):
     return chain("A6812", **keys) + digits(TUBE_SEGMENTS, grids=TUBE_GRIDS)
 

@@ -40,7 +40,14 @@ class Show(Paint, total=False):
     level: Level | None  # the brightness of what a display shows
 
 
-class Text(Show, total=False):
+class Lettered(Show, total=False):
+    """These options apply to whatever a display spells out."""
+
+    font: str | None  # on a matrix: one of the display's `fonts`
+    lines: int | None  # on a matrix: the most to break the text into
+
+
+class Text(Lettered, total=False):
     """These options apply to text on a display."""
 
     align: str | None  # "left", "right" or "center"

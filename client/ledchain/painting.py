@@ -12,7 +12,7 @@ from ledchain_core.names import CHAIN
 from ledchain_core.units import parse_level
 
 if TYPE_CHECKING:
-    from ledchain.options import Effect, Level, Light, Paint, Show, Text
+    from ledchain.options import Effect, Lettered, Level, Light, Paint, Show, Text
     from ledchain.reports import Painted
 
 
@@ -126,7 +126,12 @@ class Painter(Resource[W]):
 
     @operation
     async def clock(
-        self, display: str, format: str = "", *, align: str | None = None, **options: Unpack[Show]
+        self,
+        display: str,
+        format: str = "",
+        *,
+        align: str | None = None,
+        **options: Unpack[Lettered],
     ) -> Painted:
         """Have the daemon show the local time, in a `strftime` format or as fits."""
         request = Request("Display.ShowClock", display, "s", (format,), {**options, "align": align})

@@ -69,6 +69,8 @@ class Asked(TypedDict, total=False):
     value: float
     format: str
     align: str
+    font: str
+    lines: int
     modulate: bool  # present if the layer dims what lies below
 
 
@@ -248,6 +250,9 @@ class DisplayProperties(TypedDict):
     width: int
     height: int
     channels: list[str]
+    fonts: list[str]
+    font: str
+    lines: int
     text: str
     misread: str
 

@@ -7,9 +7,18 @@ from hypothesis import strategies as st
 from ledchain.segments import SEGMENTS
 from ledchain_core.displays.digits import FONTS
 from ledchain_core.displays.fonts import SUBSTITUTE, dots
-from ledchain_core.displays.typeset import FONT_HEIGHT, typeset_columns, typeset_digits
+from ledchain_core.displays.matrix import Matrix
+from ledchain_core.displays.typeset import typeset_digits
 
 KINDS = list(SEGMENTS)
+
+
+def typeset_columns(text, glyphs):
+    """The columns that scroll through a matrix one dot wide, with bit 0 on top."""
+    typeset = Matrix("matrix", 1, dots.HEIGHT, glyphs=glyphs).typeset(text, "left")
+    steps = map(typeset.levels_at, range(typeset.scroll_steps))
+    columns = [sum(1 << y for y, level in enumerate(step) if level) for step in steps]
+    return columns, typeset.substituted
 
 
 def seven(text, **glyphs):
@@ -101,7 +110,7 @@ def test_the_dot_font_has_all_of_ascii_and_no_two_glyphs_alike():
     assert set(map(chr, range(32, 127))) <= dots.GLYPHS.keys()
     assert len(set(dots.GLYPHS.values())) == len(dots.GLYPHS)
     for rows in dots.GLYPHS.values():
-        assert len(rows) == FONT_HEIGHT
+        assert len(rows) == dots.HEIGHT
         assert len(set(map(len, rows))) == 1
         assert set("".join(rows)) <= {"#", "."}
     # Otherwise a clock would jump about as it counts.
@@ -114,4 +123,4 @@ def test_any_text_can_be_set(text, kind):
     digits, lacking = typeset_digits(text, FONTS[kind], {})
     assert all(digit.segments <= set(SEGMENTS[kind]) for digit in digits)
     assert len(set(lacking)) == len(lacking)
-    assert all(0 <= column < 1 << FONT_HEIGHT for column in typeset_columns(text, {})[0])
+    assert all(0 <= column < 1 << dots.HEIGHT for column in typeset_columns(text, {})[0])

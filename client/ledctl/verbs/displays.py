@@ -11,7 +11,7 @@ from ledctl import params, replies
 from ledctl.service import connect
 
 if TYPE_CHECKING:
-    from ledchain.options import Show, Text
+    from ledchain.options import Lettered, Show, Text
 
 _display_argument = click.argument("display", type=params.DISPLAY)
 _align_option = click.option(
@@ -21,10 +21,18 @@ _align_option = click.option(
 )
 
 
+def _lettering_options(verb: params.F) -> params.F:
+    lines_help = "Break the text into up to N lines, on a matrix."
+    verb = click.option("--lines", type=click.IntRange(1), metavar="N", help=lines_help)(verb)
+    font_help = "On a matrix: builtin, double, or a name from [font] in the configuration."
+    return click.option("--font", metavar="NAME", help=font_help)(verb)
+
+
 @click.command("text", cls=params.TakesMinus)
 @_display_argument
 @click.argument("text")
 @_align_option
+@_lettering_options
 @click.option("--step", "step_ms", type=params.DURATION_MS, help="Time to scroll by one place.")
 @click.option("--pause", "pause_ms", type=params.DURATION_MS, help="Rest at each end. Default: 1s.")
 @params.count_option
@@ -90,9 +98,10 @@ def image(
 @_display_argument
 @click.argument("time_format", metavar="[FORMAT]", default="")
 @_align_option
+@_lettering_options
 @params.level_option
 @params.paint_options
-def clock(display: str, time_format: str, align: str | None, **options: Unpack[Show]) -> None:
+def clock(display: str, time_format: str, align: str | None, **options: Unpack[Lettered]) -> None:
     """Have the daemon show the local time.
 
     FORMAT is as for strftime. The default is %H:%M:%S where that fits, and otherwise %H:%M.

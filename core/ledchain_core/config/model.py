@@ -16,7 +16,7 @@ from ledchain_core.chips.catalogue import Chip
 from ledchain_core.chips.circuit import Electrical
 from ledchain_core.chips.mode_rules import ModeRules
 from ledchain_core.colours import CHANNELS, WHITE
-from ledchain_core.displays.display import Display
+from ledchain_core.displays.display import USUAL_LETTERING, Display, Lettering
 from ledchain_core.lamps.lamp import LampId, Lamps, Pixel, Select
 from ledchain_core.lamps.syntax import LampSyntax
 from ledchain_core.records import NO_ENTRIES, Record
@@ -237,6 +237,7 @@ class ScheduleConfig(NamedTuple):
     text: str | None = None
     colour: str = ""
     priority: int = DEFAULT_PRIORITY
+    lettering: Lettering = USUAL_LETTERING
 
     @property
     def paints(self) -> bool:

@@ -6,6 +6,7 @@ from ledchain_core import limits
 from ledchain_core.config.model import Config, ScheduleConfig
 from ledchain_core.config.patterns import CHASE, find_pattern
 from ledchain_core.config.targets import Targets, reaches_no_lamp
+from ledchain_core.displays.lettering import lettering_misfits, read_lettering
 from ledchain_core.errors import Error, InvalidArgument
 from ledchain_core.hints import KnownNames, Wording, wording_of
 from ledchain_core.names import normalised
@@ -32,6 +33,7 @@ def read_schedule(name: str, table: Table) -> ScheduleConfig | None:
         colour=parsers.colour,
         priority=parsers.whole_number(0, 255),
     )
+    given["lettering"] = read_lettering(table)
     table.refuse_unknown_keys()
     _check_action(table, [key for key in _ACTIONS if key in table and given.get(key) is not False])
     if table.has_problems or from_s is None or until_s is None or not target:
@@ -56,6 +58,9 @@ def _check_action(table: Table, actions: list[str]) -> None:
         )
     elif actions[0] in ("brightness", "blank") and "colour" in table:
         table.report("colour", "It is for a level, pattern or text. Remove the key.")
+    for key in ("font", "lines"):
+        if key in table and "text" not in table:
+            table.report(key, "It is for a text. Remove the key.")
 
 
 def misfits(
@@ -66,6 +71,10 @@ def misfits(
         _check_target(schedule, targets)
     except Error as error:
         yield "target", wording_of(error)
+    else:
+        if schedule.text is not None:
+            display = targets.config.displays[schedule.target]
+            yield from lettering_misfits(schedule.lettering, display)
     try:
         if schedule.pattern and schedule.pattern.lower() != CHASE:
             find_pattern(schedule.pattern, targets.config.patterns, patterns)

@@ -30,7 +30,8 @@ def unattended(targets: Targets, layout: Layout, chains_on_bus: int) -> Iterator
         if schedule.blank and chain.on_off:
             yield _blanked_on_off(schedule, layout)
         if schedule.text:
-            typeset = config.displays[schedule.target].typeset(schedule.text, "left")
+            display = config.displays[schedule.target]
+            typeset = display.typeset(schedule.text, "left", schedule.lettering)
             if typeset.substituted:
                 message = (
                     f"{schedule.target} lacks {quoted(typeset.substituted)} of the schedule "

@@ -5,6 +5,6 @@ of characters, `digits`, `nixies` and `dot_characters`, which share `digit_row`.
 keys (through `keys`), turns text or a value into levels, and says how it looks on a `screen`.
 `kinds` lists them.
 
-`typeset` spells text in the `fonts`, and `legibility` says what text is read when segments are
-dead.
+`typeset` spells text in the `fonts`, `text_block` lays it out on a matrix, and `legibility` says
+what text is read when segments are dead.
 """

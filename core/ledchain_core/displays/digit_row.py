@@ -4,7 +4,15 @@ from collections.abc import Callable, Collection, Mapping
 from functools import cached_property, lru_cache
 from typing import ClassVar, Self
 
-from ledchain_core.displays.display import FULL, Display, MisreadText, Position, Typeset
+from ledchain_core.displays.display import (
+    FULL,
+    USUAL_LETTERING,
+    Display,
+    Lettering,
+    MisreadText,
+    Position,
+    Typeset,
+)
 from ledchain_core.displays.keys import DisplayKeys
 from ledchain_core.displays.legibility import Legibility, Shape
 from ledchain_core.displays.screen.view import LampLook, View
@@ -115,7 +123,9 @@ class DigitRow(Display):
             return [False] * self.width
         return list(map(bool, self.elements[self.names.index(name) :: len(self.names)]))
 
-    def typeset(self, text: str, align: str, is_time: bool = False) -> Typeset:
+    def typeset(
+        self, text: str, align: str, lettering: Lettering = USUAL_LETTERING, is_time: bool = False
+    ) -> Typeset:
         digits, substituted = self.spell(text)
         steps, indent = max(1, len(digits) - self.width + 1), self.indent(len(digits), align)
         has_point, has_colon = self._is_wired("dp"), self._is_wired("colon")

@@ -23,6 +23,19 @@ FULL = 255  # the highest level
 Position = dict[str, int | str]
 
 
+class Lettering(NamedTuple):
+    """How a text is lettered. What is left empty is as the display's configuration says.
+
+    Layers store it, so its name and fields are a format.
+    """
+
+    font: str = ""
+    lines: int = 0  # the most that the text may be broken into
+
+
+USUAL_LETTERING = Lettering()
+
+
 class Typeset(NamedTuple):
     """A text that has been made ready for one display."""
 
@@ -76,6 +89,7 @@ class Display(Record):
     exercise_s: float | None = None
     on_misread: str = "show"
     description: str = ""
+    lettering: Lettering = Lettering(lines=1)  # of texts that name none
 
     @classmethod
     def read(cls, type_name: str, keys: "DisplayKeys") -> "Display":
@@ -182,8 +196,27 @@ class Display(Record):
         numbers = dict.fromkeys(flattened(parse_ranges(selection, parts, self.name, self.PARTS)))
         return [part * size + n for part in numbers for n in range(size)], self.DIMS_PARTS
 
-    def typeset(self, text: str, align: str, is_time: bool = False) -> Typeset:
-        """Make a text ready to show. With `is_time`, its colons are lined up with wired ones."""
+    @property
+    def font_names(self) -> list[str]:
+        """The fonts that fit this display. There are none if it has no choice."""
+        return []
+
+    def check_lettering(self, lettering: Lettering) -> None:
+        """Raise InvalidArgument unless this display can letter a text in that way."""
+        if lettering.font or lettering.lines > 1:
+            raise InvalidArgument(
+                f"{self.name} is a {self.type} display, and only a matrix has a choice of font "
+                "and lines. Leave them out."
+            )
+
+    def typeset(
+        self, text: str, align: str, lettering: Lettering = USUAL_LETTERING, is_time: bool = False
+    ) -> Typeset:
+        """Make a text ready to show. With `is_time`, its colons are lined up with wired ones.
+
+        What `check_lettering` would refuse gives way to the display's own lettering, so a layer
+        outlives its font. Check a lettering when it arrives.
+        """
         raise InvalidArgument(
             f"{self.name} is a {self.type}, which has no letters. Show a level on it."
         )

@@ -128,7 +128,7 @@ class DisplayKeys:
         return glyphs
 
 
-def parse_dot_glyph(value: object, most_rows: int = 8, most_dots: int = 32) -> tuple[str, ...]:
+def parse_dot_glyph(value: object, most_rows: int, most_dots: int) -> tuple[str, ...]:
     """Parse a glyph that is drawn as rows of "#" and "."."""
     rows = tuple(map(parsers.text, parsers.listed(value)))
     widths = set(map(len, rows))

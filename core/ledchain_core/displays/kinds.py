@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from ledchain_core.colours import WHITE
 from ledchain_core.displays.bar import Bar
 from ledchain_core.displays.digits import Digits
-from ledchain_core.displays.display import Display
+from ledchain_core.displays.display import Display, Lettering
 from ledchain_core.displays.dot_characters import DotCharacters
 from ledchain_core.displays.keys import DisplayKeys
+from ledchain_core.displays.lettering import lettering_misfits, read_lettering
 from ledchain_core.displays.matrix import Matrix
 from ledchain_core.displays.nixies import Nixies
 from ledchain_core.records import replace
 from ledchain_core.tables import table as parsers
+from ledchain_core.tables.table import Table
 
 KINDS: dict[str, type[Display]] = {
     type_name: kind
@@ -28,12 +30,23 @@ def read_display(name: str, type_name: str, keys: DisplayKeys) -> Display:
         blank_us = table.read("blank_us", parsers.number(0, 5000))
         start = table.read("start", parsers.keyword(("clock",)))
         display = replace(display, blank_us=blank_us, starts_with_clock=bool(start))
+    if display.font_names:
+        display = _with_lettering(display, table)
     if display.channels or table.has_problems:
         colour = table.read("colour", parsers.colour) or WHITE
         display = replace(display, colour=colour, balance=parsers.balance(table))
     description = table.read("description", parsers.description) or ""
     table.refuse_unknown_keys()
     return replace(display, description=description)
+
+
+def _with_lettering(display: Display, table: Table) -> Display:
+    asked, usual = read_lettering(table), display.lettering
+    if not table.has_problems:  # otherwise the display's height may be unknown
+        for key, why in lettering_misfits(asked, display):
+            table.report(key, why)
+    lettering = Lettering(asked.font or usual.font, asked.lines or usual.lines)
+    return replace(display, lettering=lettering)
 
 
 def unwired(type_name: str, width: int, height: int, channels: Sequence[str] = ()) -> Display:

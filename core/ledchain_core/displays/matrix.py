@@ -1,24 +1,26 @@
 """This module is the matrix of pixels, a kind of display."""
 
 from collections.abc import Mapping
+from functools import partial
 from math import ceil
 
-from ledchain_core.displays.display import FULL, Display, Typeset
+from ledchain_core.displays.display import USUAL_LETTERING, Display, Lettering, Typeset
+from ledchain_core.displays.fonts.built_in import BUILTIN, FONTS
+from ledchain_core.displays.fonts.font import Font, Rows
 from ledchain_core.displays.keys import DisplayKeys, parse_dot_glyph
 from ledchain_core.displays.matrix_wiring import read_wiring
 from ledchain_core.displays.screen import palette, pixels
 from ledchain_core.displays.screen.characters import Line, Terminal
 from ledchain_core.displays.screen.shapes import Drawing
 from ledchain_core.displays.screen.view import View
-from ledchain_core.displays.typeset import FONT_HEIGHT, typeset_columns
+from ledchain_core.displays.text_block import typeset_block
+from ledchain_core.errors import InvalidArgument
 from ledchain_core.records import NO_ENTRIES, replace
+from ledchain_core.units import quoted
 
-# For each y: a table from a glyph's column, which is a byte, to the level of its pixel there.
-_PIXEL_OF_COLUMN = [
-    bytes(FULL if column >> y & 1 else 0 for column in range(256)) for y in range(8)
-]
 _MOST_DRAWN_COLUMNS, _MOST_DRAWN_ROWS = 192, 96
 _MOST_LINES = 32
+_GLYPH_ROWS, _GLYPH_DOTS = 8, 32  # a user's glyph may have these, even on a smaller display
 
 
 class Matrix(Display):
@@ -34,32 +36,66 @@ class Matrix(Display):
     SCROLL_STEP_MS = 60
     SHOWS_IMAGES = True
 
-    glyphs: Mapping[str, tuple[str, ...]] = NO_ENTRIES
+    glyphs: Mapping[str, Rows] = NO_ENTRIES
+    fonts: Mapping[str, Font] = FONTS  # also those that are too tall
+    lettering: Lettering = Lettering(BUILTIN, 1)
 
     @classmethod
     def read(cls, type_name: str, keys: DisplayKeys) -> "Matrix":
         selects, rows = read_wiring(keys)
         pixels = [pixel for row in rows for pixel in row]
         matrix = cls.of_pixels(type_name, len(rows[0]) if rows else 0, pixels, selects)
-        return replace(matrix, glyphs=keys.glyphs(parse_dot_glyph))
+        parse_glyph = partial(
+            parse_dot_glyph,
+            most_rows=max(_GLYPH_ROWS, matrix.height),
+            most_dots=max(_GLYPH_DOTS, matrix.width),
+        )
+        return replace(matrix, glyphs=keys.glyphs(parse_glyph))
 
     @property
     def summary(self) -> str:
         return f"{self.width}x{self.height} matrix"
 
-    def typeset(self, text: str, align: str, is_time: bool = False) -> Typeset:
-        width, top = self.width, (self.height - FONT_HEIGHT) // 2
-        columns, substituted = typeset_columns(text, self.glyphs)
-        strip = (bytes(self.indent(len(columns), align)) + bytes(columns)).ljust(width, b"\0")
-        rows = [
-            strip.translate(_PIXEL_OF_COLUMN[y - top]) if 0 <= y - top < 8 else b""
-            for y in range(self.height)
-        ]
-        return Typeset(
-            len(strip) - width + 1,
-            lambda step: b"".join(row[step : step + width] or bytes(width) for row in rows),
-            substituted,
+    @property
+    def font_names(self) -> list[str]:
+        return [name for name in self.fonts if self._lines_of(name)]
+
+    def check_lettering(self, lettering: Lettering) -> None:
+        name = lettering.font or self.lettering.font
+        if name not in self.fonts:
+            raise InvalidArgument(
+                f"There is no font {quoted(name)}. Choose from {', '.join(self.fonts)}, or name "
+                "a font file under [font] in the configuration."
+            )
+        font, most_lines = self.fonts[name], self._lines_of(name)
+        if not most_lines:
+            raise InvalidArgument(
+                f"The font {name} is too tall: it takes {font.height} rows, and {self.name} has "
+                f"{self.height}. Choose from {', '.join(self.font_names)}."
+            )
+        if lettering.lines > most_lines:
+            raise InvalidArgument(
+                f"{lettering.lines} lines in the font {name} take "
+                f"{font.height_of(lettering.lines)} rows, and {self.name} has {self.height}. "
+                f"Give at most {most_lines}, or choose a smaller font."
+            )
+
+    def typeset(
+        self, text: str, align: str, lettering: Lettering = USUAL_LETTERING, is_time: bool = False
+    ) -> Typeset:
+        name = lettering.font if self._lines_of(lettering.font) else self.lettering.font
+        most_lines = min(lettering.lines or self.lettering.lines, self._lines_of(name))
+        return typeset_block(
+            self, text, align, font=self.fonts[name], most_lines=most_lines, own=self.glyphs
         )
+
+    def _lines_of(self, font_name: str) -> int:
+        """Return how many lines of a font fit, which is none if there is no such font."""
+        if font_name not in self.fonts:
+            return 0
+        lines = self.fonts[font_name].lines_within(self.height)
+        # A matrix too low for any font shows the middle rows of the built-in one.
+        return max(1, lines) if font_name == BUILTIN else lines
 
     def drawing(self, view: View) -> tuple[Drawing, str]:
         shrink = max(

@@ -1,4 +1,4 @@
-"""This module turns text as people type it into the segments of digits, or columns of dots.
+"""This module turns text as people type it into the segments of digits, or glyphs of dots.
 
 A character is looked up as it is, then in the other case, then in ever simpler spellings. At each
 step the user's glyphs come before the font's. What is never found is drawn as the font's
@@ -17,8 +17,6 @@ from ledchain_core.displays.fonts.spelling import (
     simpler,
     split_characters,
 )
-
-FONT_HEIGHT = dots.HEIGHT
 
 
 class Digit(NamedTuple):
@@ -40,7 +38,7 @@ def typeset_digits(
 
     A point, comma or colon joins the digit before it, unless `glyphs` gives it a shape of its own.
     """
-    names, substituted = _spell_text(text, glyphs, {*font, *".,:"})
+    names, substituted = spell_text(text, glyphs, {*font, *".,:"})
     digits: list[Digit] = []
     for name in names:
         if name in glyphs:
@@ -56,21 +54,15 @@ def typeset_digits(
     return digits, substituted
 
 
-def typeset_columns(text: str, glyphs: Mapping[str, tuple[str, ...]]) -> tuple[list[int], str]:
-    """Return the columns, left to right with bit 0 on top, and the substituted characters."""
-    shapes, substituted = typeset_dots(text, glyphs)
-    return [column for rows in shapes for column in (*_columns(rows), 0)][:-1], substituted
-
-
 def typeset_dots(
     text: str, glyphs: Mapping[str, tuple[str, ...]]
 ) -> tuple[list[tuple[str, ...]], str]:
     """Return the rows of each character, and the substituted characters."""
-    names, substituted = _spell_text(text, glyphs, dots.GLYPHS)
+    names, substituted = spell_text(text, glyphs, dots.GLYPHS)
     return [glyphs[name] if name in glyphs else dots.GLYPHS[name] for name in names], substituted
 
 
-def _spell_text(text: str, user: Container[str], font: Container[str]) -> tuple[list[str], str]:
+def spell_text(text: str, user: Container[str], font: Container[str]) -> tuple[list[str], str]:
     """Return the names of the glyphs that draw the text, and the characters that have none."""
     names: list[str] = []
     substituted: dict[str, None] = {}
@@ -108,11 +100,3 @@ def _spell(
 @lru_cache(maxsize=1024)
 def _digit(lit: frozenset[str]) -> Digit:
     return Digit(lit - {"dp", "colon"}, point="dp" in lit, colon="colon" in lit)
-
-
-@lru_cache(maxsize=1024)
-def _columns(rows: tuple[str, ...]) -> tuple[int, ...]:
-    return tuple(
-        sum(1 << y for y, row in enumerate(rows) if row[x : x + 1] == "#")
-        for x in range(max(map(len, rows), default=0))
-    )

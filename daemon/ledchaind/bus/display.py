@@ -6,8 +6,9 @@ from functools import partial
 from time import monotonic_ns
 
 from ledchain_core import limits
-from ledchain_core.displays.display import Display, Typeset
+from ledchain_core.displays.display import Display, Lettering, Typeset
 from ledchain_core.errors import InvalidArgument, LimitExceeded
+from ledchain_core.names import normalised
 from ledchain_core.units import quoted
 from ledchaind.bus import options as readers
 from ledchaind.bus.options import COLOUR, OWNER, PAINT, Options, layer_options, takes
@@ -28,6 +29,7 @@ from ledchaind.service.runtime.wall_clock import local_time_text
 from ledchaind.service.service import Service
 
 _DRAW = PAINT | {"level": readers.level}
+_LETTERING = {"font": readers.text, "lines": readers.whole(1, limits.TEXT_LINES)}
 _align = readers.choice("left", "right", "center")
 _FEW_DIGITS = 1024  # at all steps of a text together; more are searched for a misread on a thread
 _FIELD_WIDTH = re.compile(r"%[-_0^#+]*[1-9]")
@@ -73,6 +75,18 @@ class DisplayInterface:
         return list(self._display.channels)
 
     @property
+    def Fonts(self) -> list[str]:
+        return self._display.font_names
+
+    @property
+    def Font(self) -> str:
+        return self._display.lettering.font
+
+    @property
+    def Lines(self) -> int:
+        return self._display.lettering.lines
+
+    @property
     def Text(self) -> str:
         return shown_text(self._chain.snapshot(), self.Name)
 
@@ -82,6 +96,7 @@ class DisplayInterface:
 
     @takes(
         _DRAW,
+        _LETTERING,
         align=_align,
         step_ms=readers.milliseconds(limits.SHORTEST_STEP_MS),
         pause_ms=readers.milliseconds(0),
@@ -94,8 +109,9 @@ class DisplayInterface:
             step_ms=options.get("step_ms", self._display.SCROLL_STEP_MS),
             pause_ms=options.get("pause_ms", effects.SCROLL_PAUSE_MS),
             rounds=options.get("count", 0),
+            lettering=self._lettering(options),
         )
-        typeset = self._canvas.typeset(text, content.align)
+        typeset = self._canvas.typeset(text, content.align, content.lettering)
         return self._with_remarks(self._show("text", content, options, caller), typeset)
 
     @takes(_DRAW, mode=readers.choice("fill", "dot"))
@@ -123,13 +139,14 @@ class DisplayInterface:
         content = effects.Image(levels, tuple(frame_ms), options.get("count", 0))
         return self._show("image", content, options, caller, has_own_colour=has_a_byte_a_pixel)
 
-    @takes(_DRAW, align=_align)
+    @takes(_DRAW, _LETTERING, align=_align)
     def ShowClock(self, asked: str, options: Options, caller: Caller) -> Future[Report]:
         if _FIELD_WIDTH.search(readers.checked_text("The format", asked, limits.LABEL_CHARACTERS)):
             raise InvalidArgument(f"{quoted(asked)} has a field width. Write it like %H:%M.")
-        content = effects.Clock(asked, options.get("align", "left"))
-        sample = local_time_text(clock_format(self._display, asked), monotonic_ns())
-        typeset = self._display.typeset(sample, content.align, is_time=True)
+        lettering = self._lettering(options)
+        content = effects.Clock(asked, options.get("align", "left"), lettering)
+        sample = local_time_text(clock_format(self._display, asked, lettering), monotonic_ns())
+        typeset = self._display.typeset(sample, content.align, lettering, is_time=True)
         if typeset.scroll_steps > 1:
             raise InvalidArgument(f"{quoted(sample)} does not fit {self.Name}. Shorten the format.")
         return self._with_remarks(self._show("clock", content, options, caller), typeset)
@@ -141,6 +158,13 @@ class DisplayInterface:
 
     def GetLevels(self, options: Options) -> bytes:
         return self._canvas.elements(shown_levels(self._chain.snapshot()))
+
+    def _lettering(self, options: Options) -> Lettering:
+        """Return the lettering that a request names, or raise if the display cannot show it."""
+        lettering = Lettering(normalised(options.get("font", "")), options.get("lines", 0))
+        if "resume" not in options:  # a held text outlives its font, as any other does
+            self._display.check_lettering(lettering)
+        return lettering
 
     def _show(
         self,

@@ -96,8 +96,8 @@
     - `effect` (s): `start`, `fault`, `set`, `blink`, `play`, `frame`, `stream`, `text`, `bar`,
       `image`, `clock`, `lamp-test`, `exercise` or a pattern's name.
     - `asked` (a{sv}): the request's own values, whichever apply: `level` (d), `colour` (s),
-      `period-ms`, `duty` (d), `text` (s), `value` (d), `format` (s), `align` (s), and `modulate`
-      (b) if the layer dims what lies below.
+      `period-ms`, `duty` (d), `text` (s), `value` (d), `format` (s), `align` (s), `font` (s),
+      `lines`, and `modulate` (b) if the layer dims what lies below.
     - `id` (t: 0 for the daemon's own layers), `priority` (x: -1 for `start`) and `held` (b).
     - Where they apply: `label`, `remaining-ms`, `sender` (s), `uid`, `pid`, `schedule` (s: the one
       that painted it) and `remembered` (b: it has outlived a stop, so its `sender` is empty).
@@ -395,6 +395,7 @@
     Show text on digits or a matrix. Text that is too long scrolls. Options: `align` (s: `left`,
     `right` or `center`), `step-ms` (u; default 300 a digit, 60 a column), `pause-ms` (u, at each
     end; default 1000), `count` (u, times to scroll before the layer ends; default 0: for ever).
+    On a matrix also `font` (s, one of `Fonts`) and `lines` (u, the most to break the text into).
     Also returns `substituted` (s), the characters that the display lacks; and `omitted` (s), if for
     some of those nothing shows at all. If dead segments make another text of it, at any step, it
     returns `misread` (s) and `on-misread` (s).
@@ -424,7 +425,7 @@
     </method>
     <!--
     Show the local time in a `strftime` format. An empty one is `%H:%M:%S` where that fits, and
-    otherwise `%H:%M`. Option: `align` (s). Returns what `ShowText` does.
+    otherwise `%H:%M`. Options: `align` (s), `font` (s), `lines` (u). Returns what `ShowText` does.
     -->
     <method name="ShowClock">
       <arg name="format" type="s" direction="in"/>
@@ -464,6 +465,12 @@
     <property name="Height" type="u" access="read"/>
     <!-- Which of `red`, `green` and `blue` it has; none if it has one colour. -->
     <property name="Channels" type="as" access="read"/>
+    <!-- The names of the fonts that fit it; none unless it is a matrix. -->
+    <property name="Fonts" type="as" access="read"/>
+    <!-- The font of a text that names none; empty if there are no `Fonts`. -->
+    <property name="Font" type="s" access="read"/>
+    <!-- The most lines of a text that gives no `lines`. -->
+    <property name="Lines" type="u" access="read"/>
     <!-- The text of the top layer, if `ShowText` painted it. Announced with `LayersChanged`. -->
     <property name="Text" type="s" access="read"/>
     <!-- The other legible text that dead segments make of what it should show; otherwise empty. -->

@@ -6,7 +6,7 @@ from typing import assert_never
 from ledchain_core import bitsets
 from ledchain_core.colours import WHITE, levels_of
 from ledchain_core.config.layout import Layout
-from ledchain_core.displays.display import Display
+from ledchain_core.displays.display import Display, Lettering
 from ledchaind.scene import effects
 from ledchaind.scene.animations import (
     MS,
@@ -132,8 +132,8 @@ class Animator:
             return canvas.patch(dimmed(levels, effect.level))
 
         match content := effect.content:
-            case effects.Text(text, align, step_ms, pause_ms, rounds):
-                typeset = canvas.typeset(text, align)
+            case effects.Text(text, align, step_ms, pause_ms, rounds, lettering):
+                typeset = canvas.typeset(text, align, lettering)
                 rest_ns = max(step_ms, pause_ms) * MS
                 if typeset.scroll_steps == 1:
                     # The text has nowhere to scroll, so a round is just the rest at each end.
@@ -163,20 +163,21 @@ class Animator:
                     rounds=rounds,
                     has_greys=is_grey,
                 )
-            case effects.Clock(asked, align):
-                return TimeOfDay(
-                    self.calendar,
-                    clock_format(display, asked),
-                    lambda text: drawn(display.typeset(text, align, is_time=True).levels_at(0)),
-                    is_grey,
-                )
+            case effects.Clock(asked, align, lettering):
+
+                def look_of_time(text: str) -> Patch:
+                    typeset = display.typeset(text, align, lettering, is_time=True)
+                    return drawn(typeset.levels_at(0))
+
+                time_format = clock_format(display, asked, lettering)
+                return TimeOfDay(self.calendar, time_format, look_of_time, is_grey)
             case _:
                 assert_never(content)
 
 
-def clock_format(display: Display, asked: str) -> str:
+def clock_format(display: Display, asked: str, lettering: Lettering) -> str:
     """Return the format that was asked for, or else the longest usual one that fits."""
-    has_room = display.typeset("00:00:00", "left").scroll_steps == 1
+    has_room = display.typeset("00:00:00", "left", lettering).scroll_steps == 1
     return asked or ("%H:%M:%S" if has_room else "%H:%M")
 
 

@@ -5,7 +5,7 @@ In each of them a level is 0 to 255, and 0 `rounds` means for ever.
 
 from typing import NamedTuple
 
-from ledchain_core.displays.display import FULL, Display
+from ledchain_core.displays.display import FULL, USUAL_LETTERING, Display, Lettering
 from ledchain_core.lamps.lamp import Select
 
 SCROLL_PAUSE_MS = 1000
@@ -54,6 +54,7 @@ class Text(NamedTuple):
     step_ms: int
     pause_ms: int
     rounds: int
+    lettering: Lettering = USUAL_LETTERING
 
 
 class Gauge(NamedTuple):
@@ -70,6 +71,7 @@ class Image(NamedTuple):
 class Clock(NamedTuple):
     format: str  # for strftime; empty for the longest usual one that fits
     align: str
+    lettering: Lettering = USUAL_LETTERING
 
 
 Content = Text | Gauge | Image | Clock

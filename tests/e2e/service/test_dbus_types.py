@@ -56,7 +56,7 @@ ARGUMENTS = {
     "Virtual.Cut": (0,),
 }
 SAMPLES = {"b": True, "d": 1.0, "u": 200, "t": 200, "au": [200]}
-WORDS = {"align": "right", "mode": "dot", "controller": "pi5"}
+WORDS = {"align": "right", "mode": "dot", "font": "", "controller": "pi5"}
 TYPED = re.compile(r"`([a-z-]+)`(?: or `([a-z-]+)`)? \((a*(?:[bdstux]|\{sv\}))[,:;)]")
 # What a method's text refers to for the rest of its keys, besides the interfaces' own.
 SEE_ALSO = {
@@ -145,6 +145,7 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
                 assert kinds, f"{method} takes {key}, whose type is not documented"
                 [kind] = kinds
                 value = WORDS.get(key, "red") if kind == "s" else SAMPLES[kind]
+                value = 1 if key == "lines" else value
                 reply = ask(method, **{key: (kind, value)})
                 confirmed.add((place, key, kind))
                 if method.endswith("OpenStream"):
@@ -166,6 +167,7 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
         ask("Manager.Blink", "beacon", colour=("s", "red"))
         ask("Manager.Set", "panel:2", 0.5, modulate=("b", True))
         ask("Display.ShowLevel")
+        ask("Display.ShowText", "I", on="tile", font=("s", "builtin"), lines=("u", 1))
         ask("Display.ShowClock", "%u", on="tube")
         for target in "panel:all", "other":
             ask("Manager.Get", target)

@@ -128,7 +128,14 @@ def _name_and_effect(
     config, target, level = targets.config, schedule.target, schedule.level
     if schedule.text is not None:
         step_ms = config.displays[target].SCROLL_STEP_MS
-        text = effects.Text(schedule.text, "left", step_ms, effects.SCROLL_PAUSE_MS, rounds=0)
+        text = effects.Text(
+            schedule.text,
+            "left",
+            step_ms,
+            effects.SCROLL_PAUSE_MS,
+            rounds=0,
+            lettering=schedule.lettering,
+        )
         return "text", effects.OnDisplay(target, text, level_byte(level))
     if not (name := schedule.pattern):
         return "set", effects.Steady(level_byte(level))

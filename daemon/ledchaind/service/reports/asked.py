@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ledchain_core import bitsets
+from ledchain_core.displays.display import Lettering
 from ledchaind.scene import effects
 from ledchaind.scene.animations import FOREVER, MS
 from ledchaind.scene.layer import Layer, Origin
@@ -76,12 +77,16 @@ def _asked_values(layer: Layer) -> Report:
 def _content_values(content: effects.Content) -> Report:
     match content:
         case effects.Text(text, align):
-            return {"text": text, "align": align}
+            return {"text": text, "align": align, **_lettering_values(content.lettering)}
         case effects.Clock(time_format, align):
-            return {"format": time_format, "align": align}
+            return {"format": time_format, "align": align, **_lettering_values(content.lettering)}
         case effects.Gauge(value):
             return {"value": value}
     return {}
+
+
+def _lettering_values(lettering: Lettering) -> Report:
+    return {key: value for key, value in lettering._asdict().items() if value}
 
 
 def _as_share(level: int) -> float:

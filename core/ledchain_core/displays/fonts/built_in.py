@@ -1,0 +1,37 @@
+"""This module has the fonts of every matrix: the 5x7 dots, at their own size and at twice that."""
+
+from collections.abc import Mapping
+
+from ledchain_core.displays.fonts import dots
+from ledchain_core.displays.fonts.font import Font, Glyph, Rows
+
+BUILTIN, DOUBLE = "builtin", "double"
+
+
+class DotFont(Font):
+    """The 5x7 font, with each dot drawn as a square of `scale` by `scale` pixels."""
+
+    def __init__(self, scale: int) -> None:
+        self.height, self.line_gap, self._scale = scale * dots.HEIGHT, scale, scale
+
+    def __contains__(self, character: object) -> bool:
+        return character in dots.GLYPHS
+
+    def glyph(self, character: str) -> Glyph:
+        return Glyph(self._scaled(dots.GLYPHS[character]), gap=self._scale)
+
+    def adopted(self, rows: Rows, most_rows: int) -> Glyph:
+        """A shape grows with the font if there is room, and a short one hangs from the top."""
+        if len(rows) * self._scale <= most_rows:
+            rows = self._scaled(rows)
+        centred = super().adopted(rows, most_rows)
+        return Glyph(rows, top=min(0, centred.top), gap=self._scale)
+
+    def _scaled(self, rows: Rows) -> Rows:
+        if self._scale == 1:
+            return rows
+        widened = ["".join(dot * self._scale for dot in row) for row in rows]
+        return tuple(row for row in widened for _ in range(self._scale))
+
+
+FONTS: Mapping[str, Font] = {BUILTIN: DotFont(1), DOUBLE: DotFont(2)}
