@@ -53,6 +53,7 @@ class Fault(Place, total=False):
     cleared: int
     ended: str  # why it cleared: "mended", "removed" or "superseded"
     retested: bool  # false if the last scan did not test its lamp
+    clean_scans_needed: int  # of an intermittent fault: it clears after that many more
     lamps: list[str]  # of a chip fault: those that read open, like "11" or "11@3"
     length: int
     message: str
@@ -128,6 +129,7 @@ class Name(TypedDict, total=False):
     width: int
     height: int
     channels: list[str]
+    colour: str  # of requests that name none
     lamps: list[str]
     spare: str
     spare_state: str
@@ -151,6 +153,7 @@ class Misread(TypedDict):
 
     display: str
     misread: str
+    meant: str  # what it should read
     on_misread: str
 
 
@@ -208,6 +211,7 @@ class ChainStatus(_Chain):
     power_scale: float
     current_ma: NotRequired[float]
     notices: list[str]
+    untested_reason: str  # "dark", "on-off", "link", "no-verdict" or "unsettled"
     scan_notices: list[str]  # those of the notices that say what scans leave untested
 
 

@@ -174,7 +174,7 @@ class DigitRow(Display):
                 if any(wanted[digit] <= lost[digit] for digit in concerned):
                     concerned = list(range(self.width))
                 elements = (firsts[digit] + offset for digit in concerned for offset in range(size))
-                return MisreadText(seen.text, tuple(elements))
+                return MisreadText(seen.text, tuple(elements), self.legibility.text_of(wanted))
         return None
 
     def _shapes_in(self, levels: bytes) -> list[Shape]:

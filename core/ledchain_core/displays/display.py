@@ -50,6 +50,7 @@ class MisreadText(NamedTuple):
 
     text: str
     elements: tuple[int, ...]  # all of the digits concerned
+    meant: str  # what it would read with every element alive
 
 
 class Display(Record):

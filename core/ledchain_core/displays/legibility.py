@@ -42,6 +42,15 @@ class Legibility:
 
     def misread(self, wanted: Sequence[Shape], dead: Sequence[Shape]) -> SeenText | None:
         """Return what is seen if it misleads, given each digit's wanted and dead strokes."""
+        seen = self._read(wanted, dead)
+        # A display that is dark altogether misleads nobody.
+        return seen if seen.wrong_digits and seen.text.strip(" .:" + _BROKEN) else None
+
+    def text_of(self, wanted: Sequence[Shape]) -> str:
+        """Return what is seen if no stroke is dead."""
+        return self._read(wanted, [frozenset()] * len(wanted)).text
+
+    def _read(self, wanted: Sequence[Shape], dead: Sequence[Shape]) -> SeenText:
         readings = [self._readings.get(shape.difference(_MARKS), "") for shape in wanted]
         is_number = all(set(reading) & set(_NUMERIC) for reading in readings)
         last = max((n for n, shape in enumerate(wanted) if shape.difference(_MARKS)), default=0)
@@ -60,5 +69,4 @@ class Legibility:
             # A mark that nothing follows changes no number.
             if is_other or (number < last and not (shape & lost).isdisjoint(_MARKS)):
                 wrong.append(number)
-        # A display that is dark altogether misleads nobody.
-        return SeenText(text.strip(), wrong) if wrong and text.strip(" .:" + _BROKEN) else None
+        return SeenText(text.strip(), wrong)

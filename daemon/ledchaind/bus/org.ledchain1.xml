@@ -117,6 +117,7 @@
     and `output`, and `select` (s) if it has one; a `group` adds `members` (as) and `chains` (as); a
     `display` adds `chain`, `type`, `width`, `height`, `multiplexed` (b) and `vfd` (b); a `pattern`
     adds nothing. What has colours adds `channels` (as), and such an LED `lamps` (as), one for each.
+    Such an LED or display has `colour` (s), which is that of requests that name none.
     An LED with a spare adds `spare` (s, a target) and `spare-state` (s, as in `Spares`); a display
     has `misread` (s), and one of digits `points` (ax: the digits that have a point wired). LEDs and
     displays may have a `description` (s).
@@ -148,8 +149,10 @@
       1970) and `scan-duration-usec`; once one is proved, `single-clock` (the way); while a scan is
       under way, `scan-progress` (d, 0 to 1); for a day after a TI chip has reported that it
       [overheated](health.md#overheating), `overheated-usec` (since 1970).
+    - If the last scan passed over lamps, `untested-reason`: `dark`, `on-off`, `link`, `no-verdict`
+      or `unsettled`.
     - If it has any: `spares` (aa{sv}: `led`, `spare` and `state`) and `misreads` (aa{sv}:
-      `display`, `misread` and `on-misread`).
+      `display`, `misread`, `meant`, which is what it should read, and `on-misread`).
     - `power-scale` (d: below 1 while dimmed to fit a limit); where known, `current-ma` (d).
     - `notices` (as): what the wiring or the machine lacks, a sentence each. `scan-notices` (as)
       repeats those that say what scans leave untested.
@@ -242,7 +245,8 @@
   measured), `message` and `description` (s). A `chip` fault has `lamps` (as): those that read open.
   On a chip that also detects shorts, a fault has `condition`: the words `open or shorted`.
   A fault that stands has `retested` (b): false if neither the last scan nor a proof since has
-  tested its lamp. A past one in the history has `ended` (s): `mended`, `removed` (its lamp left the
+  tested its lamp. Outside the history, an `intermittent` one has `clean-scans-needed`: it clears
+  after that many more. A past one in the history has `ended` (s): `mended`, `removed` (its lamp left the
   configuration, or can no longer be tested) or `superseded` (`open` became `intermittent`, or the
   reverse). Faults that cleared before version 0.3.0 lack it.
   -->

@@ -15,6 +15,8 @@ Subject = LampId | int | None  # a lamp, a chip's number, or None for the link
 Ending = Literal["mended", "removed", "superseded"]
 FaultReport = dict[str, object]  # a fault in the keys that D-Bus has
 
+CLEAN_SCANS_TO_CLEAR_INTERMITTENT = 10
+
 ADVICE: dict[FaultKind, str] = {
     "open": "Check the LED, its polarity, its solder joints and its wire.",
     "intermittent": "Check for a loose contact or a cracked joint.",
@@ -62,7 +64,10 @@ class Fault(NamedTuple):
 
     def describe(self) -> FaultReport:
         """Return the report of a fault that stands."""
-        return self.describe_past() | {"retested": self.is_retested}
+        report = self.describe_past() | {"retested": self.is_retested}
+        if self.kind == "intermittent":
+            report["clean-scans-needed"] = CLEAN_SCANS_TO_CLEAR_INTERMITTENT - self.clean_scans
+        return report
 
     def describe_past(self) -> FaultReport:
         report: FaultReport = {"chain": self.details["chain"], "kind": self.kind, **self.details}

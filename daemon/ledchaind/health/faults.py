@@ -16,6 +16,7 @@ from ledchain_core.config.layout import Place
 from ledchain_core.lamps.lamp import LampId
 from ledchaind.health.evidence import LEAST_FOR_A_CHIP
 from ledchaind.health.fault import (
+    CLEAN_SCANS_TO_CLEAR_INTERMITTENT,
     OPEN_OR_SHORTED,
     ClearedFault,
     Ending,
@@ -27,8 +28,6 @@ from ledchaind.health.fault import (
 from ledchaind.health.plan import ScanPlan
 from ledchaind.health.scan import Findings
 from ledchaind.health.tested import TestLog
-
-CLEAN_SCANS_TO_CLEAR_INTERMITTENT = 10
 
 _Key = tuple[FaultKind, Subject]
 _OTHER_KIND: dict[FaultKind, FaultKind] = {"open": "intermittent", "intermittent": "open"}

@@ -85,7 +85,9 @@ class HistoryEntry(NamedTuple):
 
     def describe(self) -> FaultReport:
         if self.cleared_s is None:
-            return self.fault.describe() | {"chain": self.chain}
+            # Clean scans are not stored, so the history does not say how many are still needed.
+            standing = {"chain": self.chain, "retested": self.fault.is_retested}
+            return self.fault.describe_past() | standing
         report = self.fault.describe_past() | {"chain": self.chain, "cleared": self.cleared_s}
         return report | {"ended": self.ending} if self.ending else report
 

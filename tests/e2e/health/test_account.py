@@ -133,7 +133,7 @@ def test_a_verdict_needs_a_test_of_that_very_lamp(start):
     leds.virtual.mend("panel")
     assert {lamp["verdict"] for lamp in leds.scan_lamps("panel")} == {"untested", "untestable"}
     assert [fault["retested"] for fault in leds.faults()] == [False]
-    assert status(leds)["untested"] == 16
+    assert (status(leds)["untested"], status(leds)["untested_reason"]) == (16, "dark")
     assert any("panel:0 and 15 more" in notice for notice in status(leds)["notices"])
     reload(sandbox, config.replace('"A6276"', '"2 x A6276"'))
     assert account(leds, "panel:0-2", "verdict", "tested_usec") == tested
@@ -143,6 +143,16 @@ def test_a_verdict_needs_a_test_of_that_very_lamp(start):
         ("open", None),
     ]
     assert [fault["retested"] for fault in leds.faults()] == [False]
+
+
+def test_a_loose_contact_says_how_many_clean_scans_it_needs(start):
+    leds = start(scanned("A6279")).connect()
+    leds.virtual.open("panel:2", every=2)
+    assert [fault["clean_scans_needed"] for fault in leds.scan("panel")] == [10]
+    leds.virtual.mend("panel")
+    assert [fault["clean_scans_needed"] for fault in leds.scan("panel")] == [9]
+    assert [fault["clean_scans_needed"] for fault in leds.faults()] == [9]
+    assert ["clean_scans_needed" in fault for fault in leds.fault_history()] == [False]
 
 
 def test_a_chip_fault_forgets_no_lamp_that_is_not_tested_again(start):
@@ -228,3 +238,11 @@ def test_a_pass_from_before_a_chip_went_dark_does_not_count_when_the_chip_recove
     assert verdict_after_scan() == "untested"
     leds.virtual.mend("panel:0-3")
     assert (verdict_after_scan(), leds.faults()) == ("untested", [])
+
+
+def test_the_list_has_the_colour_of_requests_that_name_none(start):
+    beacon = table("led.beacon", red="panel:0", green="panel:1", colour="yellow")
+    bar = '[display.tank]\ntype = "bar"\nchain = "panel"\noutputs = { red = "2-3", blue = "4-5" }\n'
+    leds = start(scanned("A6279") + beacon + bar).connect()
+    colours = {entry["name"]: entry["colour"] for entry in leds.names() if "colour" in entry}
+    assert colours == {"beacon": "#ffff00", "tank": "#ffffff"}

@@ -27,7 +27,9 @@ def test_a_misread_is_shown_by_default_and_everyone_is_told(start):
         while (changed := next_event(news, events.Changed)).properties.get("misread") != "10":
             assert changed.kind in ("chain", "display")
     assert len(lit(leds)) == 9
-    assert status(leds)["misreads"] == [{"display": "price", "misread": "10", "on_misread": "show"}]
+    assert status(leds)["misreads"] == [
+        {"display": "price", "misread": "10", "meant": "18", "on_misread": "show"}
+    ]
     assert 'make price read "10"' in ledctl(sandbox, "text", "price", "18")
     assert 'misreads as "10"' in ledctl(sandbox, "watch", "price")
     eventually(lambda: 'make price read "10"' in sandbox.log)

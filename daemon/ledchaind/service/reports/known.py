@@ -7,6 +7,15 @@ from ledchaind.service.chain.scanner import ScanFacts
 from ledchaind.service.chain.snapshot import ChainSnapshot
 
 Verdict = Literal["good", "open", "intermittent", "chip", "untested", "untestable"]
+UntestedReason = Literal["link", "on-off", "no-verdict", "dark", "unsettled"]
+
+_REASONS_IN_WORDS: dict[UntestedReason, str] = {
+    "link": "the link is faulty. Mend that first",
+    "on-off": "an on_off output was on. Scan while it is off, or set through_on_off",
+    "no-verdict": "the scan gave no verdict",
+    "dark": 'with test = "lit", a dark lamp is left dark. Light it, and scan again',
+    "unsettled": "its readings did not settle. Scan again",
+}
 
 
 def verdicts(snapshot: ChainSnapshot, cells: int, only_last_scan: bool) -> dict[int, Verdict]:
@@ -29,21 +38,25 @@ def verdicts(snapshot: ChainSnapshot, cells: int, only_last_scan: bool) -> dict[
     return found
 
 
+def untested_reason(snapshot: ChainSnapshot, last_scan: ScanFacts) -> UntestedReason | None:
+    """Return why the last scan passed over some testable lamps, if it did."""
+    health = snapshot.health
+    if health.scanned_cells is None or not health.untested_cells:
+        return None
+    if health.word == "failed":
+        return "link"
+    if last_scan.met_on_off:
+        return "on-off"
+    if last_scan.no_verdict:
+        return "no-verdict"
+    return "dark" if snapshot.layout.chain.scan_test == "lit" else "unsettled"
+
+
 def untested_notice(snapshot: ChainSnapshot, last_scan: ScanFacts) -> str:
     """Return a sentence on the testable lamps that the last scan passed over, if it did."""
-    health = snapshot.health
-    if health.scanned_cells is None or not (untested := health.untested_cells):
+    if not (reason := untested_reason(snapshot, last_scan)):
         return ""
-    if health.word == "failed":
-        why = "the link is faulty. Mend that first"
-    elif last_scan.met_on_off:
-        why = "an on_off output was on. Scan while it is off, or set through_on_off"
-    elif last_scan.no_verdict:
-        why = "the scan gave no verdict"
-    elif snapshot.layout.chain.scan_test == "lit":
-        why = 'with test = "lit", a dark lamp is left dark. Light it, and scan again'
-    else:
-        why = "its readings did not settle. Scan again"
+    untested = snapshot.health.untested_cells
     name, others = snapshot.layout.name_of(bitsets.lowest(untested)), untested.bit_count() - 1
     lamps = f"{name} and {others} more" if others else name
-    return f"The last scan did not test {lamps}: {why}."
+    return f"The last scan did not test {lamps}: {_REASONS_IN_WORDS[reason]}."

@@ -36,7 +36,8 @@ def _led_report(led: LedConfig, spare: SpareStanding | None) -> Report:
     if select is not None:
         report["select"] = str(select)
     if led.channels:
-        report |= {"channels": led.channels, "lamps": list(map(str, led.lamps))}
+        report |= {"channels": led.channels, "colour": led.colour}
+        report["lamps"] = list(map(str, led.lamps))
     if spare:
         report |= {"spare": spare.pair.spare.name, "spare-state": spare.state}
     if led.description:
@@ -76,7 +77,7 @@ def _display_report(display: Display, chain: Chain) -> Report:
         "misread": misread_text(chain.snapshot(), display.name),
     }
     if display.channels:
-        report["channels"] = list(display.channels)
+        report |= {"channels": list(display.channels), "colour": display.colour}
     if display.DIMS_PARTS:
         report["points"] = _digits_with_a_point(display)
     if display.description:

@@ -16,7 +16,7 @@ from ledchaind.service.chain.chains import Chains
 from ledchaind.service.chain.snapshot import ChainSnapshot, ChainStatistics
 from ledchaind.service.faults.effects import SpareStanding
 from ledchaind.service.reports.asked import Report
-from ledchaind.service.reports.known import untested_notice
+from ledchaind.service.reports.known import untested_notice, untested_reason
 from ledchaind.service.runtime.wall_clock import utc_offset_s, wall_time_s
 from ledchaind.waveform.load import power_notice
 
@@ -119,8 +119,15 @@ def _health_facts(snapshot: ChainSnapshot, statistics: ChainStatistics) -> Repor
         "tested": (health.scanned_cells or 0).bit_count(),
         "untested": health.untested_cells.bit_count(),
     }
+    if reason := untested_reason(snapshot, last_scan):
+        facts["untested-reason"] = reason
     misreads = [
-        {"display": guard.canvas.display.name, "misread": misread.text, "on-misread": guard.policy}
+        {
+            "display": guard.canvas.display.name,
+            "misread": misread.text,
+            "meant": misread.meant,
+            "on-misread": guard.policy,
+        }
         for guard in snapshot.scene.guards
         if (misread := guard.misread(snapshot.now_ns))
     ]
