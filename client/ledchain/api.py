@@ -10,7 +10,7 @@ from ledchain.values import Reply
 from ledchain.waiting import W, operation
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.names import CHAIN, DISPLAY, MANAGER
-from ledchain_core.units import parse_level
+from ledchain_core.units import parse_level, parse_step
 
 # Imported only where they are used, since `ledctl set` has to start quickly.
 if TYPE_CHECKING:
@@ -101,9 +101,20 @@ class Api(Painter[W]):
         return Virtual(self._caller)
 
     @operation
-    async def brightness(self, chain: str, level: Level) -> None:
-        """Dim a whole chain, above all layers."""
-        await self._caller.call(Request("Chain.SetBrightness", chain, "d", (parse_level(level),)))
+    async def brightness(
+        self, chain: str, level: Level, *, hold: bool | None = None, fade_ms: float | None = None
+    ) -> None:
+        """Dim a whole chain, above all layers. A level like "+10%" or "-10%" is a step.
+
+        With `hold`, the level is a factor on the chain's own brightness or a schedule's, and glides
+        there in `fade_ms`. The factor ends when this client closes or the daemon restarts.
+        """
+        options: dict[str, object] = {"hold": hold, "fade_ms": fade_ms}
+        if (value := parse_step(level)) is not None:
+            options["relative"] = True
+        else:
+            value = parse_level(level)
+        await self._caller.call(Request("Chain.SetBrightness", chain, "d", (value,), options))
 
     @operation
     async def blank(self, chain: str, blanked: bool = True) -> None:
@@ -114,24 +125,6 @@ class Api(Painter[W]):
     async def half_current(self, chain: str, half: bool = True) -> None:
         """Switch A6277s to half or full current."""
         await self._caller.call(Request("Chain.SetHalfCurrent", chain, "b", (bool(half),)))
-
-    @operation
-    async def lamp_test(
-        self,
-        chain: str,
-        *,
-        duration_ms: float | None = None,
-        colour: str | None = None,
-        color: str | None = None,
-        prove: bool | None = None,
-    ) -> reports.Painted:
-        """Light every lamp, within the power budget; by default for three seconds."""
-        request = Request(
-            "Chain.LampTest",
-            chain,
-            options={"duration_ms": duration_ms, "colour": colour, "color": color, "prove": prove},
-        )
-        return await self._paint(chain, request)
 
     @operation
     async def scan(self, chain: str) -> list[reports.Fault]:

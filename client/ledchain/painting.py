@@ -76,6 +76,23 @@ class Painter(Resource[W]):
         return await self._paint(target, request)
 
     @operation
+    async def lamp_test(
+        self,
+        chain: str,
+        *,
+        duration_ms: float | None = None,
+        colour: str | None = None,
+        color: str | None = None,
+        prove: bool | None = None,
+    ) -> Painted:
+        """Light every lamp of a chain or of any other target, but no `on_off` output.
+
+        By default the test lasts three seconds, or in a `holding` block until that ends.
+        """
+        options = {"duration_ms": duration_ms, "colour": colour, "color": color, "prove": prove}
+        return await self._paint(chain, Request("Manager.LampTest", "", "s", (chain,), options))
+
+    @operation
     async def frame(self, chain: str, picture: int | Bytes, **options: Unpack[Paint]) -> Painted:
         """Paint a whole chain on or off. Output n is bit n of a number, or of bytes, low first."""
         if isinstance(picture, int):

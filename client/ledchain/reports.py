@@ -179,6 +179,8 @@ class ChainStatus(_Chain):
     """This is a chain's entry in the daemon's status."""
 
     own_brightness: float  # what it has while no schedule sets one
+    held_brightness: NotRequired[float]  # a factor that callers hold, if it is below 1
+    base_brightness: NotRequired[float]  # what that factor multiplies
     brightness_by: NotRequired[str]  # a schedule
     blanked_by: NotRequired[str]
     remember: bool

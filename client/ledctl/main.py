@@ -33,6 +33,7 @@ VERBS = {
         ("set", "lights", "Light, dim or darken a target"),
         ("blink", "lights", "Blink a target"),
         ("pattern", "lights", "Play a named pattern"),
+        ("lamp-test", "lights", "Light every lamp for a moment"),
         ("frame", "frames", "Show a whole picture, given as a number"),
         ("stream", "frames", "Show pictures from standard input"),
         ("release", "lights", "Take layers away"),
@@ -48,7 +49,6 @@ VERBS = {
         ("blank", "chains", "Darken a chain, keeping its layers"),
         ("unblank", "chains", "Show a blanked chain again"),
         ("current", "chains", "Switch A6277s to half or full current"),
-        ("lamp-test", "chains", "Light every lamp for a moment"),
     ),
     "Health": (
         ("scan", "health", "Look for broken LEDs and wires now"),

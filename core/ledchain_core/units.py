@@ -58,6 +58,17 @@ def parse_level(level: str | float) -> float:
     return float(value)
 
 
+def parse_step(step: str | float) -> float | None:
+    """Return the signed value of a text like "+10%" or "-0.1", or None if it has no sign."""
+    if not isinstance(step, str) or not step.strip().startswith(("+", "-")):
+        return None
+    number, unit = parse_quantity(step) or (0.0, "none")
+    value = number / 100 if unit == "%" else number
+    if unit not in ("%", "") or abs(value) > 1:
+        raise InvalidArgument(f"{quoted(step)} is not a step. Write -100% to +100%, like +10%.")
+    return value
+
+
 def parse_duration_s(duration: str) -> float:
     """Return the seconds in a duration like "250ms" or "10min"."""
     quantity = parse_quantity(duration)

@@ -229,7 +229,27 @@ def schedules_hold_unless_the_time_is_awaited(turn):
             yield "a schedule paints before the time is known", chain.layers
 
 
+def _base_brightness(view, chain):
+    status = view.chains[chain].status
+    return status.get("base_brightness", status["brightness"])
+
+
+def a_held_factor_multiplies_and_a_step_adds(turn):
+    step = turn.step
+    for chain, view in enumerate(turn.after.chains):
+        _, factor = turn.bench.held_factors.get(chain, (None, 1))
+        if view.status["brightness"] != _base_brightness(turn.after, chain) * factor:
+            yield "the brightness is not its base times the held factor", view.status
+    if isinstance(step, steps.StepBrightness | steps.HoldBrightness):
+        expected = _base_brightness(turn.before, step.chain)
+        if isinstance(step, steps.StepBrightness):
+            expected = min(1, max(0, expected + step.step))
+        if abs(_base_brightness(turn.after, step.chain) - expected) > 1e-6:
+            yield f"the base brightness is not {expected}", turn.after.chains[step.chain].status
+
+
 CHECKS = (
+    a_held_factor_multiplies_and_a_step_adds,
     schedules_hold_unless_the_time_is_awaited,
     shows_is_what_is_driven,
     a_dark_lamp_says_why,

@@ -33,6 +33,8 @@ class Bench:
         self.faulty = {}  # by lamp: at every how manyth test it fails
         self.cut_links = set()  # the chains whose readback wire is cut
         self.requests = {}  # by label
+        self.held_factors = {}  # by chain: the client that holds one on its brightness, and that
+        self.lost_factors = set()  # the chains that had one before the last interruption
 
     def chain_name(self, number):
         return self.edits.name(f"chain{number}")
@@ -69,6 +71,7 @@ class Bench:
         return [request for request in self.requests.values() if request.holder]
 
     def suspend_held(self):
+        self.lost_factors, self.held_factors = set(self.held_factors), {}
         for request in self.held():
             if not request.is_suspended:
                 request.is_suspended = True

@@ -155,6 +155,15 @@ class Script:
     def _dim(self):
         return [steps.Brightness(self._chain(), 0.5 if self._dims else 1.0)]
 
+    def _step_brightness(self):
+        chain, step = self._chain(), 0.5 if self._dims else 1.0
+        return [steps.StepBrightness(chain, -step), steps.StepBrightness(chain, step)]
+
+    def _hold_brightness(self):
+        chain, factor = self._chain(), 0.8 if self._dims else 0.0
+        meanwhile = self._dice.choice([self._dim, self._reload, self._interrupt])()
+        return [steps.HoldBrightness(chain, factor), *meanwhile, steps.HoldBrightness(chain, None)]
+
     def _cut_link(self):
         chain = self._chain()
         cut, mend = steps.Link(chain, is_cut=True), steps.Link(chain, is_cut=False)
@@ -210,6 +219,8 @@ class Script:
         _let_go: 1,
         _darken: 2,
         _dim: 1,
+        _step_brightness: 0.5,
+        _hold_brightness: 1,
         _cut_link: 1,
         _lamp_test: 0.5,
         _reload: 7,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import ledchain
 from histories.bench import OPEN, Request
 from histories.installation import CHANNELS, Lamp
+from panels import status
 from support import eventually
 
 COLOURS = {"white": CHANNELS, "red": ["red"], "blue": ["blue"], "yellow": ["red", "green"]}
@@ -174,6 +175,33 @@ class Brightness(Step):
 
 
 @step_class
+class StepBrightness(Step):
+    chain: int
+    step: float
+
+    def do(self, bench):
+        bench.leds.brightness(bench.chain_name(self.chain), f"{self.step:+}")
+
+
+@step_class
+class HoldBrightness(Step):
+    """Hold a factor on a chain's brightness, as a sensor does. With None, its holder leaves."""
+
+    chain: int
+    factor: float | None
+
+    def do(self, bench):
+        name = bench.chain_name(self.chain)
+        holder, _ = bench.held_factors.pop(self.chain, None) or (bench.sandbox.connect(), 1)
+        if self.factor is None:
+            holder.close()
+            eventually(lambda: "held_brightness" not in status(bench.leds, name))
+        else:
+            holder.brightness(name, self.factor, hold=True)
+            bench.held_factors[self.chain] = holder, self.factor
+
+
+@step_class
 class Blank(Step):
     chain: int
     blanked: bool
@@ -301,7 +329,9 @@ class Interruption(Step):
     """The daemon loses its callers, and so suspends the layers that they hold."""
 
     def concerns(self, bench):
-        return [lamp for request in bench.held() for lamp in request.step.concerns(bench)]
+        lamps = [lamp for request in bench.held() for lamp in request.step.concerns(bench)]
+        chains = [bench.installation.chains[number] for number in bench.lost_factors]
+        return lamps + [lamp for chain in chains for lamp in chain.lamps]
 
 
 @step_class

@@ -26,7 +26,9 @@ def test_the_file_may_come_from_any_editor(tmp_path, encoding):
     path = tmp_path / "follow.toml"
     text = '[follow.tür]\nfile = "/run/it"  # °C\nrange = [90, "40,5"]\npriority = 7\n'
     path.write_text(text, encoding=encoding, newline="\r\n")
-    assert load_follows(path) == [PLAIN._replace(target="tür", range=Range(90, 40.5), priority=7)]
+    assert load_follows(path) == [
+        PLAIN._replace(name="tür", target="tür", range=Range(90, 40.5), priority=7)
+    ]
 
 
 @pytest.mark.parametrize(

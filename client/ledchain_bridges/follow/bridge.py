@@ -10,9 +10,11 @@ import ledchain
 from ledchain.events import DaemonStarted, Event, Reloaded
 from ledchain.reports import Name
 from ledchain_bridges import program
+from ledchain_bridges.follow.dimmers import Dimmers
 from ledchain_bridges.follow.indicator import Indicator
 from ledchain_bridges.follow.polling import Poller
 from ledchain_bridges.follow.readings import Watched
+from ledchain_bridges.follow.sensor import Sensor
 from ledchain_bridges.follow.units import Units
 from ledchain_bridges.held.upkeep import RETRY_S, Upkeep
 from ledchain_bridges.watching import watch_daemon
@@ -42,7 +44,9 @@ class FollowBridge:
         self._path, self._bus = path, bus
         self._inbox: SimpleQueue[Event | _Nudge] = SimpleQueue()
         self._sources = ExitStack()
+        self._sensors: list[Sensor] = []
         self._indicators: list[Indicator] = []
+        self._dimmers = Dimmers(ledchain.connect(bus))
         self._upkeep = Upkeep(bus, LABEL)
         self._retry_s = self._first_readings_due_s = 0.0
         self._status = ""
@@ -76,11 +80,13 @@ class FollowBridge:
                 return units.by_name[follow.source]
             return self._sources.enter_context(closing(Poller(follow, on_change)))
 
-        held_targets = self._upkeep.hold((follow.target, follow.priority) for follow in follows)
-        self._indicators = [
-            Indicator(follow, source_of(follow), held)
-            for follow, held in zip(follows, held_targets, strict=True)
-        ]
+        self._sensors = [Sensor(follow, source_of(follow)) for follow in follows]
+        self._dimmers.follow(sensor for sensor in self._sensors if sensor.follow.sets_brightness)
+        shown = [sensor for sensor in self._sensors if not sensor.follow.sets_brightness]
+        held_targets = self._upkeep.hold(
+            (sensor.follow.target, sensor.follow.priority) for sensor in shown
+        )
+        self._indicators = list(map(Indicator, shown, held_targets))
         self._retry_s, self._status = 0, ""
         self._first_readings_due_s = time.monotonic() + _FIRST_READINGS_S
 
@@ -97,16 +103,17 @@ class FollowBridge:
 
     def _update(self) -> bool:
         """Read the sources and paint. Return False if the daemon or a source is waited for."""
-        for indicator in self._indicators:
-            indicator.read()
+        for sensor in self._sensors:
+            sensor.read()
         now_s = time.monotonic()
         # Until the sources have spoken, there is nothing to put in place of the old layers.
-        has_all_readings = all(indicator.has_reading for indicator in self._indicators)
+        has_all_readings = all(sensor.reading is not None for sensor in self._sensors)
         if now_s < self._retry_s or (now_s < self._first_readings_due_s and not has_all_readings):
             return False
         try:
             if (names := self._upkeep.survey()) is not None:
                 self._place(names)
+            self._dimmers.paint()
             for indicator in self._indicators:
                 indicator.choose_look(now_s)
             self._upkeep.paint()
@@ -116,11 +123,12 @@ class FollowBridge:
             return False
         for indicator in self._indicators:
             indicator.log_refusal()
-        count = len(self._indicators)
+        count = len(self._sensors)
         self._report(f"Following {count} {'source' if count == 1 else 'sources'}.")
         return True
 
     def _place(self, names: list[Name]) -> None:
+        self._dimmers.place(names)
         displays = {entry["name"]: entry for entry in names if entry["kind"] == "display"}
         for indicator in self._indicators:
             face = Face()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ledchain_bridges.follow import kernel
 from ledchain_bridges.follow.number_file import read_number
 from ledchain_bridges.follow.readings import Reading, Unknown
+from ledchain_bridges.follow.steadying import Steadier
 from ledchain_core.follow.model import Follow, SourceKind
 
 _TRAFFIC_EVERY_S = 0.25  # the daemon does the flickering, so this need not be fast
@@ -45,6 +46,7 @@ class Poller:
         self._follow, self._on_change = follow, on_change
         self._read, usual_s = _reader(follow)
         self._every_s = follow.every_s or usual_s
+        self._steadier = Steadier(follow.range) if follow.sets_brightness else None
         self._newest: Reading | None = None
         self._asked_s: float | None = None  # while a read is under way
         # This lock is held until `close`. Waiting for a lock costs far less than for an Event.
@@ -66,6 +68,8 @@ class Poller:
         while True:
             self._asked_s = time.monotonic()
             reading = self._attempt(self._asked_s) or self._newest
+            if reading and self._steadier:
+                reading = self._steadier.steadied(reading)
             is_news = reading != self._newest
             self._newest, self._asked_s = reading, None
             if is_news:

@@ -95,7 +95,9 @@ class MqttBoard:
         chain = self.chains[name]
         faults = self._leds.faults(name) if chain["faults"] else []
         yield TopicState(Kind.CHAIN, name, _health(chain, faults))
-        yield TopicState(Kind.BRIGHTNESS, name, _percent(chain["brightness"]))
+        # A slider must stay where it was put, whatever a light sensor makes of that.
+        brightness = chain.get("base_brightness", chain["brightness"])
+        yield TopicState(Kind.BRIGHTNESS, name, _percent(brightness))
         yield TopicState(Kind.BLANK, name, {"state": "ON" if chain["blanked"] else "OFF"})
         for pair in chain.get("spares", ()):
             payload: dict[str, object] = {"state": pair["state"], "spare": pair["spare"]}

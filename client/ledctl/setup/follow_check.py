@@ -14,6 +14,10 @@ from ledchain_core.follow.faces import Face, face_of_display, misfits
 from ledchain_core.follow.model import Follow
 from ledchain_core.follow.numerals import format_warning
 from ledchain_core.follow.whole_chains import whole_chain_warnings
+from ledchain_core.hints import suggestion
+from ledchain_core.names import normalised
+from ledchain_core.timing.planner import estimated_timing
+from ledchain_core.units import quoted
 
 
 class Checked(NamedTuple):
@@ -40,20 +44,31 @@ def check_follows(path: Path, config: Config | None) -> Checked:
         return Checked(reader.load_follows(path), [])
     targets = Targets(config)
     follows = reader.load_follows(path, lambda sound: _objections(sound, targets))
-    return Checked(follows, [*_cautions(follows, config), *_overlaps(follows, targets)])
+    shown = [follow for follow in follows if not follow.sets_brightness]
+    warnings = [*_cautions(shown, config), *_overlaps(shown, targets)]
+    return Checked(follows, [*warnings, *_undimmable(follows, targets)])
 
 
-def _objections(follows: list[Follow], targets: Targets) -> Iterator[tuple[str, str | None, str]]:
+def _objections(
+    follows: list[Follow], targets: Targets
+) -> Iterator[tuple[Follow, str | None, str]]:
+    chains = targets.config.chains
     for follow in follows:
+        target_key = None if follow.target == follow.name else "target"
+        if follow.sets_brightness:
+            if normalised(follow.target) not in chains:
+                complaint = f"Only a chain has a brightness, and {quoted(follow.target)} is none."
+                yield follow, target_key, f"{complaint} {suggestion(follow.target, chains)}"
+            continue
         try:
             parts = targets.resolve(follow.target)
             if not any(part.mask for part in parts):
                 raise reaches_no_lamp(follow.target, targets.layouts[parts[0].chain])
         except Error as error:
-            yield follow.target, None, str(error)
+            yield follow, target_key, str(error)
             continue
         for key, message in misfits(follow, _face_of(follow.target, targets.config)):
-            yield follow.target, key, message
+            yield follow, key, message
 
 
 def _face_of(target: str, config: Config) -> Face:
@@ -71,6 +86,14 @@ def _cautions(follows: list[Follow], config: Config) -> Iterator[str]:
         yield from whole_chain_warnings(follow.target, on_off_by_chain, config.groups)
         if warning := format_warning(follow.target, follow.format, _face_of(follow.target, config)):
             yield warning
+
+
+def _undimmable(follows: list[Follow], targets: Targets) -> Iterator[str]:
+    for follow in follows:
+        if follow.sets_brightness:
+            timing = estimated_timing(targets.layouts[normalised(follow.target)])
+            if not timing.can_loop and not timing.dims_by_pwm:
+                yield f"{follow.target} cannot be dimmed as it is wired, so {follow.name} is idle."
 
 
 def _overlaps(follows: list[Follow], targets: Targets) -> Iterator[str]:

@@ -160,5 +160,7 @@ def _require_visible(status: ChainStatus) -> None:
         raise Unavailable(f"{name} is {status['state']}. {status['message']}")
     if status["blanked"]:
         raise Unavailable(f"{name} is blanked, so nothing would light. Run: ledctl unblank {name}")
+    if status.get("held_brightness") == 0:
+        raise Unavailable(f"A program holds the brightness of {name} at 0. Stop ledchain-follow.")
     if not status["brightness"]:
         raise Unavailable(f"{name} has no brightness. Run: ledctl brightness {name} 100%")

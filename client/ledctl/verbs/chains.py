@@ -1,19 +1,29 @@
-"""This module has the verbs for whole chains, from brightness to lamp-test, and reload."""
+"""This module has the verbs for whole chains, such as brightness and blank, and reload."""
 
 import click
 
-from ledctl import params, replies
+from ledchain_core.units import parse_level, parse_step
+from ledctl import params
 from ledctl.output import print_json, say
 from ledctl.service import connect
 
 _chain_argument = click.argument("chain", type=params.CHAIN)
 
 
+def _level_or_step(text: str) -> str:
+    if parse_step(text) is None:
+        parse_level(text)
+    return text
+
+
 @click.command(cls=params.TakesMinus)
 @_chain_argument
-@click.argument("level", type=params.LEVEL)
-def brightness(chain: str, level: float) -> None:
-    """Dim all of CHAIN to LEVEL, above all layers. A schedule that holds gives way."""
+@click.argument("level", type=params.Parsed("level", _level_or_step, "on", "off"))
+def brightness(chain: str, level: str) -> None:
+    """Dim all of CHAIN to LEVEL, above all layers. A schedule that holds gives way.
+
+    With a sign, like +10% or -10%, LEVEL is a step from the present brightness.
+    """
     connect().brightness(chain, level)
 
 
@@ -37,18 +47,6 @@ def unblank(chain: str) -> None:
 def current(chain: str, share: str) -> None:
     """Switch the A6277s of CHAIN to half or full current. It needs a half_current line."""
     connect().half_current(chain, share == "half")
-
-
-@click.command("lamp-test")
-@_chain_argument
-@click.option("--for", "duration_ms", type=params.DURATION_MS, help="How long. Default: 3s.")
-@params.colour_option
-@params.prove_option
-def lamp_test(chain: str, duration_ms: int | None, colour: str | None, prove: bool | None) -> None:
-    """Light every lamp of CHAIN, within its power budget."""
-    replies.tell(
-        chain, connect().lamp_test(chain, duration_ms=duration_ms, colour=colour, prove=prove)
-    )
 
 
 @click.command()

@@ -1,4 +1,4 @@
-"""This module has the verbs that add and remove layers: set, blink, pattern and release."""
+"""This module has the verbs that add and remove layers, such as set, blink and release."""
 
 from __future__ import annotations
 
@@ -111,6 +111,32 @@ def pattern(
     """Play heartbeat, breathe, chase or a [pattern.NAME] of the configuration on TARGET."""
     with _painter(holds, command) as painter:
         replies.tell(target, painter.pattern(target, name, **options))
+
+
+@click.command("lamp-test")
+@click.argument("chain", type=params.TARGET, metavar="TARGET")
+@click.option(
+    "--for",
+    "duration_ms",
+    type=params.DURATION_MS,
+    help="How long. Default: 3s, or with --hold no end.",
+)
+@params.colour_option
+@params.prove_option
+@_hold_options
+def lamp_test(
+    chain: str,
+    *,
+    duration_ms: int | None,
+    colour: str | None,
+    prove: bool | None,
+    holds: bool,
+    command: tuple[str, ...],
+) -> None:
+    """Light every lamp of TARGET, within the power budget. No on_off output is switched."""
+    with _painter(holds, command) as painter:
+        painted = painter.lamp_test(chain, duration_ms=duration_ms, colour=colour, prove=prove)
+        replies.tell(chain, painted)
 
 
 @click.command()

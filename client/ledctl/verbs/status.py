@@ -98,10 +98,12 @@ def _picture(chain: ChainStatus) -> Iterator[str]:
     if chain["blanked"]:
         yield "blanked" + (f" by schedule {chain['blanked_by']}" if "blanked_by" in chain else "")
     yield wording.counted(chain["layers"], "layer")
-    brightness = f"brightness {wording.percent(chain['brightness'])}"
+    brightness = f"brightness {wording.percent(chain.get('base_brightness', chain['brightness']))}"
     if "brightness_by" in chain:
         own = wording.percent(chain["own_brightness"])
         brightness += f" by schedule {chain['brightness_by']} (otherwise {own})"
+    if "held_brightness" in chain:
+        brightness += f" times a held {wording.percent(chain['held_brightness'])}"
     yield brightness
     if chain.get("remember"):
         yield "remembered"

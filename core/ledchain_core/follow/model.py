@@ -38,3 +38,6 @@ class Follow(NamedTuple):
     every_s: float | None = None
     priority: int = 150  # as ledchain-led: a forgotten `ledctl set` must not hide a failure
     winks_if_unknown: bool = True
+    name: str = ""  # of the table, which is also the target unless the table names one
+    sets_brightness: bool = False  # of a chain, in place of showing the source
+    floor: float = 0.05  # the factor on that brightness at the dark end of the range

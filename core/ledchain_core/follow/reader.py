@@ -24,8 +24,8 @@ _UNIT_NAME_CHARACTERS = 255
 _LINK_NAME_BYTES = 15
 _UNQUOTED_TARGET = re.compile(rf' in "\[\s*{SECTION}\.([^"\]]*:[^"\]]*)\]')
 
-# An objector is given the sound tables, and yields a target, a key or None, and what is wrong.
-Objector = Callable[[list[Follow]], Iterable[tuple[str, str | None, str]]]
+# An objector is given the sound tables, and yields a table, a key or None, and what is wrong.
+Objector = Callable[[list[Follow]], Iterable[tuple[Follow, str | None, str]]]
 
 
 def load_follows(path: Path, objector: Objector | None = None) -> list[Follow]:
@@ -38,22 +38,22 @@ def load_follows(path: Path, objector: Objector | None = None) -> list[Follow]:
     top.refuse_unknown_keys()
     if len(section.values) > MOST_FOLLOWS:
         section.report(None, f"There may be {MOST_FOLLOWS} tables. Remove some.")
-    follows = []
-    tables: dict[str, Table] = {}
+    follows: dict[tuple[object, ...], Follow] = {}  # by what each has to itself
+    tables: dict[Follow, Table] = {}
     for key, table in section.tables():
-        target = key.strip()
-        if not target or not target.isprintable() or len(target) > limits.TARGET_CHARACTERS:
-            table.report(None, "That is not a target. Name the table like [follow.backup].")
-        elif tables.setdefault(target, table) is not table:
-            table.report(None, "That target has a table already. Remove one.")
-        elif follow := _read_follow(target, table):
-            follows.append(follow)
+        if not (follow := _read_follow(key.strip(), table)):
+            continue
+        first = follows.setdefault((follow.target, follow.sets_brightness), follow)
+        if first is follow:
+            tables[follow] = table
+        else:
+            table.report(None, f"That target has the table {first.name} already. Remove one.")
     if objector:
-        for target, wrong_key, message in objector(follows):
-            tables[target].report(wrong_key, message)
+        for follow, wrong_key, message in objector(list(tables)):
+            tables[follow].report(wrong_key, message)
     if problems:
         raise refusal(problems)
-    return follows
+    return list(tables)
 
 
 def load_source(path: Path) -> SourceFile:
@@ -73,12 +73,21 @@ def load_source(path: Path) -> SourceFile:
     raise InvalidConfig(str(Problem(str(path), line, "", message)))
 
 
-def _read_follow(target: str, table: Table) -> Follow | None:
+def _read_follow(name: str, table: Table) -> Follow | None:
     """Return what one table says, or None after reporting its problems."""
+    if not name or not name.isprintable() or len(name) > limits.TARGET_CHARACTERS:
+        table.report(None, "That is not a target. Name the table like [follow.backup].")
+        return None
+    target = table.read("target", parsers.text) or name
+    sets_brightness = table.read("sets", parsers.keyword(("brightness",))) is not None
     kinds = [kind for kind in SourceKind if kind.value in table]
     sources = {kind: table.read(kind.value, parse) for kind, parse in _SOURCES.items()}
     options = table.read_all(
-        range=_range, scale=_scale, format=_format, priority=parsers.whole_number(0, 255)
+        range=_range,
+        scale=_scale,
+        format=_format,
+        priority=parsers.whole_number(0, 255),
+        floor=parsers.level,
     )
     every_s = table.read("every", parsers.duration_s(0.05, 86400))
     unknown = table.read("unknown", parsers.keyword(("wink", "off")))
@@ -88,15 +97,39 @@ def _read_follow(target: str, table: Table) -> Follow | None:
         table.report(None, f'It has no source. Add one of {keys}, like: unit = "backup.service"')
     for kind in kinds[1:]:
         table.report(kind.value, f"The source is already {kinds[0].value}. Keep one of them.")
-    if kinds == [SourceKind.UNIT]:
-        for key in ("range", "scale", "format", "every"):
-            if key in table:
-                table.report(key, "A unit has a state, and no number to read. Remove this key.")
+    _refuse_idle_keys(table, kinds)
     if table.has_problems or not (source := sources[kinds[0]]):
         return None
     return Follow(
-        target, kinds[0], source, every_s=every_s, winks_if_unknown=unknown != "off", **options
+        target,
+        kinds[0],
+        source,
+        every_s=every_s,
+        winks_if_unknown=unknown != "off",
+        name=name,
+        sets_brightness=sets_brightness,
+        **options,
     )
+
+
+def _refuse_idle_keys(table: Table, kinds: list[SourceKind]) -> None:
+    """Report the keys that mean nothing beside the table's others."""
+
+    def refuse(keys: Iterable[str], message: str) -> None:
+        for key in keys:
+            if key in table:
+                table.report(key, message)
+
+    if kinds == [SourceKind.UNIT]:
+        reason = "A unit has a state, and no number to read. Remove this key."
+        refuse(("range", "scale", "format", "every"), reason)
+    if "sets" in table:
+        reason = "A brightness follows the number in a file. Name one with the key file."
+        refuse(("unit", "link", "disk", "system"), reason)
+        reason = "A table that sets a brightness shows nothing. Remove this key."
+        refuse(("scale", "format", "priority", "unknown"), reason)
+    else:
+        refuse(("floor",), 'It is for a brightness. Add sets = "brightness", or remove this key.')
 
 
 def _version(value: object) -> int:

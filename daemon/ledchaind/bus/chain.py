@@ -8,10 +8,11 @@ from ledchaind.bus import options as readers
 from ledchaind.bus.options import COLOUR, OWNER, PAINT, Options, layer_options, takes
 from ledchaind.bus.replies import empty_reply, history_reply, paint_reply
 from ledchaind.health.fault import Fault, FaultReport
+from ledchaind.scene.animations import MS
 from ledchaind.scene.effects import Bits, Levels
 from ledchaind.scene.layer import Caller
 from ledchaind.service.chain.chain import Chain
-from ledchaind.service.painting.lamp_test import lamp_test_request
+from ledchaind.service.painting.lamp_test import cells_to_test, lamp_test_request
 from ledchaind.service.painting.requests import ChainPaint, LayerOptions, PaintRequest
 from ledchaind.service.reports.asked import Report
 from ledchaind.service.reports.shown import output_levels
@@ -87,8 +88,20 @@ class ChainInterface:
             raise reaches_no_lamp(self.Name, self._chain.layout)
         return self._service.streams.open(self._chain, None, layer_options(options, caller))
 
-    def SetBrightness(self, level: float, options: Options) -> Future[Report]:
+    @takes(relative=readers.flag, hold=readers.flag, fade_ms=PAINT["fade_ms"])
+    def SetBrightness(self, level: float, options: Options, caller: Caller) -> Future[Report]:
+        if "fade_ms" in options and not options.get("hold"):
+            raise InvalidArgument("fade-ms is only for a held brightness. Add hold, or remove it.")
+        if options.get("relative"):
+            if options.get("hold"):
+                raise InvalidArgument("A held brightness is a factor, and cannot be relative.")
+            if not -1 <= level <= 1:
+                raise InvalidArgument(f"The step is {level}. Give a number from -1.0 to 1.0.")
+            return empty_reply(self._chain.step_brightness(level))
         brightness = readers.checked_level("The brightness", level)
+        if options.get("hold"):
+            fade_ns = options.get("fade_ms", 0) * MS
+            return empty_reply(self._chain.hold_brightness(caller.sender, brightness, fade_ns))
         return empty_reply(self._chain.set_brightness(brightness))
 
     def SetBlanked(self, blanked: bool, options: Options) -> Future[Report]:
@@ -97,9 +110,11 @@ class ChainInterface:
     def SetHalfCurrent(self, half: bool, options: Options) -> Future[Report]:
         return empty_reply(self._chain.set_half_current(half))
 
-    @takes(COLOUR, duration_ms=PAINT["duration_ms"], prove=readers.flag)
+    @takes(readers.LAMP_TEST)
     def LampTest(self, options: Options, caller: Caller) -> Future[Report]:
-        request = lamp_test_request(self._chain.layout, layer_options(options, caller))
+        targets = self._service.chains.targets
+        cells = cells_to_test(targets, self.Name)
+        request = lamp_test_request(targets, cells, layer_options(options, caller))
         return paint_reply(self._service.requests.paint(request))
 
     def Scan(self, options: Options) -> Future[list[FaultReport]]:

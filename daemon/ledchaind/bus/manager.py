@@ -19,6 +19,7 @@ from ledchaind.scene.chases import chases_over
 from ledchaind.scene.layer import Caller, ExactValues, LayerPlacement
 from ledchaind.scene.levels import level_byte
 from ledchaind.scene.patterns import steps_of
+from ledchaind.service.painting.lamp_test import cells_to_test, lamp_test_request
 from ledchaind.service.painting.requests import ChainPaint, PaintRequest
 from ledchaind.service.reload import ReloadReport
 from ledchaind.service.reports.asked import Report
@@ -137,6 +138,12 @@ class ManagerInterface:
         stretch = _stretch(options, sum(lengths_ms), min(lengths_ms))
         played = steps_of(pattern, options["level"], stretch, options.get("count", 0))
         return await self._paint(name, target, played, options, caller)
+
+    @takes(readers.LAMP_TEST)
+    async def LampTest(self, target: str, options: Options, caller: Caller) -> Future[Report]:
+        cells = await self._resolver.on_a_thread(lambda targets: cells_to_test(targets, target))
+        request = lamp_test_request(self._chains.targets, cells, layer_options(options, caller))
+        return paint_reply(self._service.requests.paint(request))
 
     @takes(OWNER, all=readers.flag, held=readers.flag, id=readers.whole(1, 2**64 - 1))
     async def Release(self, target: str, options: Options, caller: Caller) -> Future[Report]:

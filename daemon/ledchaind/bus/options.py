@@ -169,6 +169,7 @@ PAINT: dict[str, Reader] = (
         "resume": whole(0, 2**64 - 1),
     }
 )
+LAMP_TEST = COLOUR | {key: PAINT[key] for key in ("duration_ms", "hold", "resume", "prove")}
 
 
 def layer_options(options: Options, caller: Caller) -> LayerOptions:

@@ -70,6 +70,16 @@
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
     <!--
+    Light every lamp of a target at priority 255, within the power budget, but no `on_off` output.
+    A chain's name includes its multiplexed lamps, and a nixie shows each figure in turn. Options:
+    `colour`, `prove`, `hold`, `resume`, `duration-ms` (t: default 3000, or with `hold` no end).
+    -->
+    <method name="LampTest">
+      <arg name="target" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
     Take the layers of one priority off a target, whoever set them. Options: `priority` (u, default
     100), `all` (b: every priority), `label` (s: only those), `held` (b: only those that the caller
     holds), `id` (t: only that layer, whatever its priority).
@@ -138,6 +148,8 @@
     - `brightness` (d), `blanked` (b), `half-current` (b), `curve`, `layers`.
     - `remember` (b) and `own-brightness` (d: what it has while no schedule sets one); while a
       schedule does, `brightness-by` (s) or `blanked-by` (s).
+    - While callers dim it with `hold`: their factor `held-brightness` (d), and the `base-brightness`
+      (d) that it multiplies.
     - `refresh-hz` (d), `rows` (its slots; 0 unless it multiplexes), `row-lines` (as: select or
       address lines), `realtime` (b).
     - At the present brightness: `dimming-bits`, and `dimming-steps` (how many of the 255 levels
@@ -282,7 +294,13 @@
     </method>
     <!--
     Dim the whole chain, above all layers. A schedule that holds [gives
-    way](unattended.md#schedules-and-requests).
+    way](unattended.md#schedules-and-requests). Options:
+
+    - `relative` (b): the level is a step from -1.0 to 1.0. It is added to the chain's own
+      brightness, or to a schedule's while that holds, and the sum is kept within 0.0 to 1.0.
+    - `hold` (b): the level is a factor on either of those, until the caller sends another or leaves
+      the bus. It overrules no schedule and is never saved. Factors of several callers multiply.
+    - `fade-ms` (t): with `hold`, glide to the new factor.
     -->
     <method name="SetBrightness">
       <arg name="level" type="d" direction="in"/>
@@ -302,8 +320,8 @@
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
     <!--
-    Light every lamp, within the power budget, but no `on_off` output. A nixie shows each figure in
-    turn. Options: `colour`, `prove`, `duration-ms` (t, default 3000).
+    The manager's `LampTest`, for this chain. Options: `colour`, `prove`, `hold`, `resume`,
+    `duration-ms`.
     -->
     <method name="LampTest">
       <arg name="options" type="a{sv}" direction="in"/>
@@ -374,7 +392,7 @@
     <property name="Message" type="s" access="read"/>
     <!-- The faults that stand. More than 4,096 are announced as invalidated, without the value. -->
     <property name="Faults" type="aa{sv}" access="read"/>
-    <!-- As it shows: from the configuration, `SetBrightness` or a schedule. -->
+    <!-- As it shows: from the configuration, `SetBrightness` or a schedule, times any held factor. -->
     <property name="Brightness" type="d" access="read"/>
     <!-- From `SetBlanked` or a schedule. -->
     <property name="Blanked" type="b" access="read"/>

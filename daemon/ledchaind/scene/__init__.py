@@ -8,5 +8,6 @@ It is pure. The time is always an argument, so a picture can be worked out ahead
     composite, drawing, levels   the layers flattened into one picture
     amended, spares, misreads    what faults change in that picture; `fault_effects` orders it
     controls, brightness         what applies to a whole chain, with `schedule_runs`
+    held_brightness              factors on a chain's brightness that last as long as their callers
     carry_over                   layers in a form that outlives a reload or a crash
 """

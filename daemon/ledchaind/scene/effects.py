@@ -86,8 +86,9 @@ class OnDisplay(NamedTuple):
 Effect = Steady | Blink | Steps | Chase | Bits | Levels | OnDisplay
 
 
-def each_in_turn(display: Display, length_ms: int) -> OnDisplay:
-    """Return the effect that lights each of a display's cathodes once, within this time."""
+def each_in_turn(display: Display, length_ms: int, rounds: int = 1) -> OnDisplay:
+    """Return the effect that lights each of a display's cathodes in turn, in rounds this long."""
     pictures = display.test_pictures()
     step_ms = max(1, length_ms // len(pictures))
-    return OnDisplay(display.name, Image(b"".join(pictures), (step_ms,) * len(pictures), 1), FULL)
+    image = Image(b"".join(pictures), (step_ms,) * len(pictures), rounds)
+    return OnDisplay(display.name, image, FULL)

@@ -41,6 +41,7 @@ ARGUMENTS = {
     "Manager.Blink": ("panel:0",),
     "Manager.Play": ("panel:0", [(1.0, 1000)]),
     "Manager.PlayPattern": ("panel:0", "breathe"),
+    "Manager.LampTest": ("panel:0",),
     "Manager.Release": ("panel:0",),
     "Manager.Get": ("panel:0",),
     "Chain.SetFrame": (b"\1" + bytes(7),),
@@ -55,6 +56,7 @@ ARGUMENTS = {
     "Virtual.Refit": ([],),
     "Virtual.Cut": (0,),
 }
+NEEDED = {("Chain.SetBrightness", "fade-ms"): {"hold": ("b", True)}}  # beside an option
 SAMPLES = {"b": True, "d": 1.0, "u": 200, "t": 200, "au": [200]}
 WORDS = {"align": "right", "mode": "dot", "font": "", "controller": "pi5"}
 TYPED = re.compile(r"`([a-z-]+)`(?: or `([a-z-]+)`)? \((a*(?:[bdstux]|\{sv\}))[,:;)]")
@@ -146,7 +148,7 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
                 [kind] = kinds
                 value = WORDS.get(key, "red") if kind == "s" else SAMPLES[kind]
                 value = 1 if key == "lines" else value
-                reply = ask(method, **{key: (kind, value)})
+                reply = ask(method, **NEEDED.get((method, key), {}), **{key: (kind, value)})
                 confirmed.add((place, key, kind))
                 if method.endswith("OpenStream"):
                     reply.close()
@@ -168,6 +170,7 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
         ask("Manager.Set", "panel:2", 0.5, modulate=("b", True))
         ask("Display.ShowLevel")
         ask("Display.ShowText", "I", on="tile", font=("s", "builtin"), lines=("u", 1))
+        ask("Chain.SetBrightness", 0.5, hold=("b", True))
         ask("Display.ShowClock", "%u", on="tube")
         for target in "panel:all", "other":
             ask("Manager.Get", target)

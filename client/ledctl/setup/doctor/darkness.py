@@ -51,10 +51,14 @@ def _whole_chain(chain: ChainStatus, hidden_lamps: int | None) -> Iterator[Findi
         yield finding("note", message, f"To overrule that, run: {unblank}")
     elif chain["blanked"]:
         yield finding("warning", "It is blanked.", f"Run: {unblank}")
-    if not chain["brightness"] and "brightness_by" in chain:
+    if chain.get("held_brightness") == 0:
+        message = "A program holds its brightness at 0, as ledchain-follow does in a dark room."
+        yield finding("warning", message, "Raise the floor in follow.toml, or end that program.")
+    base_brightness = chain.get("base_brightness", chain["brightness"])
+    if not base_brightness and "brightness_by" in chain:
         message = f"The schedule {chain['brightness_by']} sets its brightness to 0 for now."
         yield finding("note", message, f"To overrule that, run: {brighten}")
-    elif not chain["brightness"]:
+    elif not base_brightness:
         yield finding("warning", "Its brightness is 0.", f"Run: {brighten}")
     if not chain["power_scale"]:
         message = "Its picture cannot be dimmed to fit the power budget, so it is dark."

@@ -13,13 +13,14 @@ from ledchaind.health.scan import Findings
 from ledchaind.health.transcript import RawReading
 from ledchaind.player.messages import State
 from ledchaind.scene.amended import Scene
-from ledchaind.scene.animations import FOREVER
+from ledchaind.scene.animations import FOREVER, MS
 from ledchaind.scene.animator import Animator
 from ledchaind.scene.brightness import BrightnessControl
 from ledchaind.scene.composite import Composite
 from ledchaind.scene.controls import Controls, KeptPicture, ScheduleRun
 from ledchaind.scene.effects import Effect
 from ledchaind.scene.fault_effects import ChainFaultEffects, ChainFaults
+from ledchaind.scene.held_brightness import HeldBrightness
 from ledchaind.scene.layer import Layer, LayerSpec, Origin
 from ledchaind.scene.misreads import MisreadGuard
 from ledchaind.scene.schedule_runs import HoldingSchedule
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _NOTHING_KEPT = KeptPicture()
+_GLIDE_STEP_NS = 25 * MS
 
 
 class ChainCallbacks(NamedTuple):
@@ -81,6 +83,8 @@ class Chain:
         animator = Animator(setup.layout, context.wall_clock, setup.canvases)
         self._layers = ChainLayers(animator, unheld, held, saved.released_ids)
         self._brightness = BrightnessControl(saved.settings.controls)
+        self._held_brightness = HeldBrightness()
+        self._glide_timer = context.loop.timer(self._show_held_brightness)
         self._faulty_since_ns = saved.settings.faulty_since_ns
         self._link = PlayerLink(context, player, setup, FrameCounts(), self._on_state)
         self._scanner = Scanner(context, self, self._link)
@@ -171,6 +175,8 @@ class Chain:
         dimming, blanking = self._brightness.dimming_schedule, self._brightness.blanking_schedule
         return ChainStatistics(
             own_brightness=self._brightness.own.brightness,
+            base_brightness=self._brightness.base_brightness,
+            held_factor=self._brightness.held_factor,
             dimming_schedule=dimming.name if dimming else None,
             blanking_schedule=blanking.name if blanking else None,
             chains_on_bus=self.setup.chains_on_bus,
@@ -210,7 +216,9 @@ class Chain:
         return self._layers.release(mask, chosen), self._show()
 
     def release_held(self, holder: str, may_resume: bool = False) -> None:
-        """End the layers that last as long as this connection, or put them by to be resumed."""
+        """End what lasts as long as this connection. Its layers may be put by to be resumed."""
+        if self._held_brightness.release(holder):
+            self._show_held_brightness()
         if self.held_by(holder):
             self._layers.release_held(holder, may_resume)
             self._show()
@@ -237,6 +245,16 @@ class Chain:
         self.require_usable()
         self._brightness.set_brightness(level)
         return self._show_controls()
+
+    def step_brightness(self, step: float) -> Future[None]:
+        self.require_usable()
+        self._brightness.step_brightness(step)
+        return self._show_controls()
+
+    def hold_brightness(self, holder: str, factor: float, fade_ns: int) -> Future[None]:
+        """Multiply the brightness for as long as a connection lasts. A failed chain keeps that."""
+        self._held_brightness.hold(holder, factor, monotonic_ns(), fade_ns)
+        return self._show_held_brightness()
 
     def set_blanked(self, blanked: bool) -> Future[None]:
         self.require_usable()
@@ -355,6 +373,7 @@ class Chain:
         """End the chain for good. The future is done once it is dark and its lines are free."""
         self.is_closed = True
         self._timer.cancel()
+        self._glide_timer.cancel()
         self._scanner.stop()
         self._saver.stop()
         self._callbacks.layers_ended(self._layers.lost_in(None))
@@ -430,6 +449,15 @@ class Chain:
         shown = self._show()
         self._context.listener.chain_changed(self.name)
         return shown
+
+    def _show_held_brightness(self) -> Future[None]:
+        """Show the held factor as it is now. Clients are told of a glide only at its end."""
+        now_ns = monotonic_ns()
+        self._brightness.set_held_factor(self._held_brightness.factor_at(now_ns))
+        if not self._held_brightness.is_gliding(now_ns):
+            return self._show_controls()
+        self._glide_timer.at(now_ns + _GLIDE_STEP_NS)
+        return self._show()
 
     def _record(self) -> None:
         """Save the changes, tell of them, and wake at the next moment at which a layer changes."""

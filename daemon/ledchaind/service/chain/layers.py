@@ -172,7 +172,7 @@ class ChainLayers:
 
 
 def _can_be_resumed(layer: Layer) -> bool:
-    return bool(layer.placement.holder) and layer.placement.origin is Origin.REQUEST
+    return bool(layer.placement.holder) and layer.placement.origin is not Origin.STREAM
 
 
 def _cells_of(layers: Iterable[Layer]) -> int:

@@ -37,6 +37,8 @@ class ChainStatistics(NamedTuple):
     """These are the further facts of a chain that only its status needs."""
 
     own_brightness: float
+    base_brightness: float  # its own or a schedule's
+    held_factor: float
     dimming_schedule: str | None
     blanking_schedule: str | None
     chains_on_bus: int

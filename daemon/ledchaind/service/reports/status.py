@@ -102,6 +102,9 @@ def _picture_facts(snapshot: ChainSnapshot, statistics: ChainStatistics, timing:
         "frames-late": statistics.counts.late,
         "power-scale": float(showing.power_scale) if showing else 1.0,
     }
+    if statistics.held_factor < 1:
+        facts["held-brightness"] = statistics.held_factor
+        facts["base-brightness"] = statistics.base_brightness
     if statistics.dimming_schedule:
         facts["brightness-by"] = statistics.dimming_schedule
     if statistics.blanking_schedule:
