@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ledchain import reports
     from ledchain.holding import Holder
     from ledchain.listening import Listener
-    from ledchain.options import Level, Light
+    from ledchain.options import Level, Light, WhichTimer
     from ledchain.streams import Stream
     from ledchain.virtual import Virtual
 
@@ -40,15 +40,57 @@ class Api(Painter[W]):
         label: str | None = None,
         held: bool | None = None,
         id: int | None = None,
+        page: str | None = None,
     ) -> int:
         """Take off the layers of one priority (100) or of `all`, and return how many there were.
 
         `label` narrows that to layers so labelled, and `held` to those that this client holds.
-        `id` takes off only the layer with that id, whatever its priority.
+        `id` takes off only the layer with that id, whatever its priority, and `page` only that
+        page. Other pages stay, unless `all`, `label`, `held` or `id` means them.
         """
         options = {"priority": priority, "all": all, "label": label, "held": held, "id": id}
+        options["page"] = page
         result = await self._caller.call(Request("Manager.Release", "", "s", (target,), options))
         return int(result["released"])
+
+    @operation
+    async def pages(self, display: str, *, all: bool | None = None) -> list[reports.Page]:
+        """Return a display's pages in order. With `all`, also those outside their hours."""
+        request = Request("Display.ListPages", display, options={"all": all})
+        return list(await self._caller.call(request))
+
+    @operation
+    async def next_page(self, display: str, *, page: str | None = None) -> None:
+        """Go on at once to a display's next page, or to the one that is named."""
+        await self._caller.call(Request("Display.NextPage", display, options={"page": page}))
+
+    @operation
+    async def get_timer(self, display: str, **which: Unpack[WhichTimer]) -> reports.Timer:
+        """Return a timer's layer, with `remaining_ms` and `paused`."""
+        return await self._call_on_timer("GetTimer", display, which)
+
+    @operation
+    async def pause_timer(self, display: str, **which: Unpack[WhichTimer]) -> reports.Timer:
+        """Stop a timer where it stands, and return it as `get_timer` does."""
+        return await self._call_on_timer("PauseTimer", display, which)
+
+    @operation
+    async def resume_timer(self, display: str, **which: Unpack[WhichTimer]) -> reports.Timer:
+        """Let a paused timer run on, and return it as `get_timer` does."""
+        return await self._call_on_timer("ResumeTimer", display, which)
+
+    @operation
+    async def wait_timer(self, display: str, **which: Unpack[WhichTimer]) -> None:
+        """Return when a timer's time is over, whatever pauses and restarts come between.
+
+        Raises `Unavailable` if the timer goes first, and `NoDaemon` if the daemon is away for
+        `timeout_s` beyond that time.
+        """
+        from ledchain.timer_watch import TimerWatch
+
+        if not (timer_id := which.get("id")):
+            timer_id = (await self._call_on_timer("GetTimer", display, which))["timer_id"]
+        await TimerWatch(self._caller, display, timer_id).wait()
 
     def hold(self, target: str, level: Level = "on", **options: Unpack[Light]) -> Holder[W]:
         """Set a target for the length of a `with` block. See `holding`."""
@@ -246,6 +288,10 @@ class Api(Painter[W]):
         if arguments and not signature:
             raise InvalidArgument("arguments need a signature, like 'sd'.")
         return await self._caller.call(Request(method, on, signature, arguments, options))
+
+    async def _call_on_timer(self, method: str, display: str, which: WhichTimer) -> reports.Timer:
+        timer = await self._caller.call(Request(f"Display.{method}", display, options=which))
+        return cast("reports.Timer", timer)
 
     async def _chains(self, chain: str | None) -> list[str]:
         if chain is not None:

@@ -38,6 +38,9 @@ class Show(Paint, total=False):
     """These options apply to what a display shows."""
 
     level: Level | None  # the brightness of what a display shows
+    page: str | None  # make it a page of this name, which takes turns with the display's others
+    dwell_ms: float | None  # how long the page stays at each turn
+    dwell: float | None  # the same in seconds
 
 
 class Lettered(Show, total=False):
@@ -45,6 +48,24 @@ class Lettered(Show, total=False):
 
     font: str | None  # on a matrix: one of the display's `fonts`
     lines: int | None  # on a matrix: the most to break the text into
+
+
+class Timed(Lettered, total=False):
+    """These options apply to a timer."""
+
+    until: str | None  # in place of a length: the daemon's next local time like "18:00"
+    up: bool | None  # count up from zero
+    tenths: bool | None  # show tenths of a second below a minute
+    align: str | None  # by default "right"
+
+
+class WhichTimer(TypedDict, total=False):
+    """These options choose among a display's timers. By default the uppermost is meant."""
+
+    page: str | None
+    label: str | None
+    priority: int | None
+    id: int | None  # as `timer` returned it
 
 
 class Text(Lettered, total=False):

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Unpack
 from ledchain.caller import Caller, Request, property_of
 from ledchain.values import Bytes, checked_bytes, checked_count, frame_bytes
 from ledchain.waiting import Resource, W, operation
+from ledchain_core.errors import InvalidArgument
+from ledchain_core.limits import LONGEST_DURATION_MS
 from ledchain_core.names import CHAIN
 from ledchain_core.units import parse_level
 
 if TYPE_CHECKING:
-    from ledchain.options import Effect, Lettered, Level, Light, Paint, Show, Text
+    from ledchain.options import Effect, Lettered, Level, Light, Paint, Show, Text, Timed
     from ledchain.reports import Painted
 
 
@@ -152,6 +154,19 @@ class Painter(Resource[W]):
     ) -> Painted:
         """Have the daemon show the local time, in a `strftime` format or as fits."""
         request = Request("Display.ShowClock", display, "s", (format,), {**options, "align": align})
+        return await self._paint(display, request)
+
+    @operation
+    async def timer(
+        self, display: str, seconds: float | None = None, **options: Unpack[Timed]
+    ) -> Painted:
+        """Have the daemon count so many seconds down, or to the time `until`, and stay at zero."""
+        if (seconds is None) == (options.get("until") is None):
+            raise InvalidArgument("a timer needs a length or a time to run until. Give just one.")
+        if seconds is not None and not 0.001 <= seconds <= LONGEST_DURATION_MS / 1000:
+            raise InvalidArgument(f"a timer cannot take {seconds:g} s. Give 1 ms to 366 days.")
+        length_ms = round((seconds or 0) * 1000)
+        request = Request("Display.ShowTimer", display, "t", (length_ms,), options)
         return await self._paint(display, request)
 
 

@@ -70,6 +70,9 @@ class Asked(TypedDict, total=False):
     value: float
     format: str
     align: str
+    length_ms: int
+    up: bool
+    tenths: bool
     font: str
     lines: int
     modulate: bool  # present if the layer dims what lies below
@@ -79,17 +82,21 @@ class Setter(TypedDict, total=False):
     """A setter says what a layer is, and who painted it."""
 
     effect: str
-    origin: str  # "request", "stream", "schedule", "fault", "start", "exercise" or "lamp-test"
+    origin: str  # request, stream, schedule, page, fault, start, exercise or lamp-test
     asked: Asked
     id: int
     priority: int
     held: bool
     label: str
-    remaining_ms: int
+    remaining_ms: int  # until the layer ends; of a timer, until its time is over
+    paused: bool  # only of a timer, like the next two
+    timer_id: int  # the id that it was started with, which `remember` keeps
+    ends_in_ms: int
     sender: str
     uid: int
     pid: int
     schedule: str
+    page: str
     remembered: bool  # through a stop, so it has no sender or pid
 
 
@@ -112,6 +119,21 @@ class Layer(Setter, total=False):
     lamps: Required[int]
     on_top: Required[int]  # of those lamps, how many have no layer above it
     starts_in_ms: int
+
+
+class Page(Setter, total=False):
+    """This describes a page of a display, and the layer that it is."""
+
+    name: Required[str]
+    dwell_ms: Required[int]
+    showing: Required[bool]  # it has its turn, even if the loop is covered
+    covered: Required[bool]  # a layer lies above the loop
+    in_loop: Required[bool]  # false outside its hours
+    configured: Required[bool]  # the configuration has a page of this name
+    hours: str  # like "09:00-17:30 daily"
+
+
+Timer = Setter  # the layer of a timer
 
 
 class Name(TypedDict, total=False):

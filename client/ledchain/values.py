@@ -37,6 +37,10 @@ def checked_count(name: str, number: float) -> int:
 
 def to_variants(options: Mapping[str, object]) -> dict[str, tuple[str, object]]:
     """Return the options that are not None as `a{sv}`. The daemon judges names and ranges."""
+    if isinstance(dwell_s := options.get("dwell"), int | float):
+        if options.get("dwell_ms") is not None:
+            raise InvalidArgument("dwell and dwell_ms say the same. Give one of them.")
+        options = {**options, "dwell": None, "dwell_ms": dwell_s * 1000}
     return {
         checked_text(name.replace("_", "-")): _variant(name, value)
         for name, value in options.items()

@@ -43,6 +43,8 @@ VERBS = {
         ("bar", "displays", "Show a level on a bar graph"),
         ("image", "displays", "Show an image or animation on a matrix"),
         ("clock", "displays", "Show the time"),
+        ("timer", "timers", "Count down or up"),
+        ("pages", "pages", "List the pages that take turns on a display"),
     ),
     "Whole chains": (
         ("brightness", "chains", "Dim a chain"),

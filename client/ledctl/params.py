@@ -72,6 +72,23 @@ class Named(Parsed):
             return []
 
 
+class PageName(Parsed):
+    """This kind of argument is a page, completed from those of the verb's first argument."""
+
+    def __init__(self) -> None:
+        super().__init__("name", str)
+
+    def _words(self, ctx: click.Context, incomplete: str) -> list[str]:
+        bus = ctx.find_root().params.get("bus")
+        # While an option lacks its value, click leaves the arguments unparsed in `args`.
+        display = ctx.params.get("display") or ctx.params.get("target") or "".join(ctx.args[:1])
+        try:
+            with ledchain.connect(bus, timeout_s=_COMPLETION_TIMEOUT_S) as leds:
+                return [page["name"] for page in leds.pages(display, all=True)]
+        except ledchain.Error:
+            return []
+
+
 def _parts_of(leds: ledchain.Client, name: str) -> list[str]:
     """Return a target for lamp lamp of a chain, or for lamp segment of a display's digits."""
     from ledchain.reports import lamp_of
@@ -129,12 +146,18 @@ def _duration_ms(text: str) -> int:
     return max(1, round(seconds * 1000)) if seconds else 0
 
 
+def none_unless_given(ctx: click.Context, param: click.Parameter, given: bool) -> bool | None:
+    """This is the callback of a flag that is sent only if it is given."""
+    return given or None
+
+
 LEVEL = Parsed("level", parse_level, "on", "off")  # gives 0.0 to 1.0
 DURATION_MS = Parsed("duration", _duration_ms)  # gives whole milliseconds
 TARGET = Named("target", "chain", "led", "group", "display")
 CHAIN = Named("chain")
 DISPLAY = Named("display")
 PATTERN = Named("pattern")
+PAGE = PageName()
 PICTURED = Named("name", "chain", "display")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -155,13 +178,34 @@ colour_option = click.option(
 prove_option = click.option(
     "--prove",
     is_flag=True,
-    callback=lambda _, __, given: given or None,  # an older daemon does not know the option
+    callback=none_unless_given,  # an older daemon does not know the option
     help="Test the lamps. Exit 3 if one is dead, and 1 if that cannot be told.",
 )
 level_option = click.option("--level", type=LEVEL, help="How bright. Default: 100%.")
 count_option = click.option(
     "--count", type=click.IntRange(0), metavar="N", help="End after N times. Default: 0, never."
 )
+display_argument = click.argument("display", type=DISPLAY)
+align_option = click.option(
+    "--align",
+    type=click.Choice(["left", "right", "center"], case_sensitive=False),
+    help="Where text that is too short goes.",
+)
+
+
+def lettering_options(verb: F) -> F:
+    lines_help = "Break the text into up to N lines, on a matrix."
+    verb = click.option("--lines", type=click.IntRange(1), metavar="N", help=lines_help)(verb)
+    font_help = "On a matrix: builtin, double, or a name from [font] in the configuration."
+    return click.option("--font", metavar="NAME", help=font_help)(verb)
+
+
+def page_options(verb: F) -> F:
+    """Add the options that make a page of what a display shows: `page` and `dwell_ms`."""
+    dwell_help = "How long the page stays at each turn. Default: 5s."
+    verb = click.option("--dwell", "dwell_ms", type=DURATION_MS, help=dwell_help)(verb)
+    page_help = "Make it a page of this name, which takes turns with the display's others."
+    return click.option("--page", type=PAGE, help=page_help)(verb)
 
 
 def paint_options(verb: F) -> F:

@@ -13,30 +13,17 @@ from ledctl.service import connect
 if TYPE_CHECKING:
     from ledchain.options import Lettered, Show, Text
 
-_display_argument = click.argument("display", type=params.DISPLAY)
-_align_option = click.option(
-    "--align",
-    type=click.Choice(["left", "right", "center"], case_sensitive=False),
-    help="Where text that is too short goes.",
-)
-
-
-def _lettering_options(verb: params.F) -> params.F:
-    lines_help = "Break the text into up to N lines, on a matrix."
-    verb = click.option("--lines", type=click.IntRange(1), metavar="N", help=lines_help)(verb)
-    font_help = "On a matrix: builtin, double, or a name from [font] in the configuration."
-    return click.option("--font", metavar="NAME", help=font_help)(verb)
-
 
 @click.command("text", cls=params.TakesMinus)
-@_display_argument
+@params.display_argument
 @click.argument("text")
-@_align_option
-@_lettering_options
+@params.align_option
+@params.lettering_options
 @click.option("--step", "step_ms", type=params.DURATION_MS, help="Time to scroll by one place.")
 @click.option("--pause", "pause_ms", type=params.DURATION_MS, help="Rest at each end. Default: 1s.")
 @params.count_option
 @params.level_option
+@params.page_options
 @params.paint_options
 def show_text(display: str, text: str, **options: Unpack[Text]) -> None:
     """Show TEXT on digits or a matrix. Text that is too long scrolls."""
@@ -44,7 +31,7 @@ def show_text(display: str, text: str, **options: Unpack[Text]) -> None:
 
 
 @click.command(cls=params.TakesMinus)
-@_display_argument
+@params.display_argument
 @click.argument("value", metavar="LEVEL", type=params.LEVEL)
 @click.option(
     "--mode",
@@ -52,6 +39,7 @@ def show_text(display: str, text: str, **options: Unpack[Text]) -> None:
     help="Default: as configured.",
 )
 @params.level_option
+@params.page_options
 @params.paint_options
 def bar(display: str, value: float, mode: str | None, **options: Unpack[Show]) -> None:
     """Fill a bar graph to LEVEL, like 30%."""
@@ -59,7 +47,7 @@ def bar(display: str, value: float, mode: str | None, **options: Unpack[Show]) -
 
 
 @click.command()
-@_display_argument
+@params.display_argument
 @click.argument("file", type=click.Path(readable=False))
 @click.option(
     "--fit",
@@ -70,6 +58,7 @@ def bar(display: str, value: float, mode: str | None, **options: Unpack[Show]) -
 @click.option("--invert", is_flag=True, help="Make light dark, as for a logo on white.")
 @params.count_option
 @params.level_option
+@params.page_options
 @params.paint_options
 def image(
     display: str, file: str, fit: str, invert: bool, count: int | None, **options: Unpack[Show]
@@ -95,11 +84,12 @@ def image(
 
 
 @click.command(cls=params.TakesMinus)
-@_display_argument
+@params.display_argument
 @click.argument("time_format", metavar="[FORMAT]", default="")
-@_align_option
-@_lettering_options
+@params.align_option
+@params.lettering_options
 @params.level_option
+@params.page_options
 @params.paint_options
 def clock(display: str, time_format: str, align: str | None, **options: Unpack[Lettered]) -> None:
     """Have the daemon show the local time.

@@ -144,7 +144,7 @@ def lamp_test(
 @click.option(
     "--priority", type=click.IntRange(0, 255), metavar="N", help="Which priority. Default: 100."
 )
-@click.option("--all", "everything", is_flag=True, help="Every priority.")
+@click.option("--all", "everything", is_flag=True, help="Every priority, and the pages too.")
 @click.option("--label", help="Only layers with this label.")
 @click.option(
     "--id",
@@ -153,8 +153,14 @@ def lamp_test(
     metavar="N",
     help="Only the layer with this id, whatever its priority. get --layers shows the ids.",
 )
+@click.option("--page", type=params.PAGE, help="Only this page. A configured one then returns.")
 def release(
-    target: str, priority: int | None, everything: bool, label: str | None, layer_id: int | None
+    target: str,
+    priority: int | None,
+    everything: bool,
+    label: str | None,
+    layer_id: int | None,
+    page: str | None,
 ) -> None:
     """Take layers off TARGET, whoever set them. What lay below shows again."""
     if everything and priority is not None:
@@ -162,9 +168,16 @@ def release(
     if layer_id is not None and (everything or priority is not None or label is not None):
         raise click.UsageError("--id names one layer. Leave out --priority, --all and --label.")
     leds = connect()
-    if leds.release(target, priority=priority, all=everything or None, label=label, id=layer_id):
+    if leds.release(
+        target, priority=priority, all=everything or None, label=label, id=layer_id, page=page
+    ):
         return
-    if layer_id is not None:
+    if page is not None:
+        complain(
+            f"nothing released: no request has given {target} a page {quoted(page)}. A configured "
+            f"page stays until it leaves the configuration. See: ledctl pages {target}"
+        )
+    elif layer_id is not None:
         complain(
             f"nothing released: {target} has no layer with the id {layer_id}. "
             f"See: ledctl get {target} --layers"
@@ -177,7 +190,7 @@ def _advise_on_release(lamps: list[Lamp], is_one_priority: bool) -> None:
     """Say why a release took nothing off, where the lamps' top layers tell."""
     origins = {lamp.get("origin") for lamp in lamps}
     # Only the service's own layers, which no release takes off, have the id 0.
-    priorities = [lamp["priority"] for lamp in lamps if lamp.get("id")]
+    priorities = [lamp["priority"] for lamp in lamps if lamp.get("id") and "page" not in lamp]
     if priorities and is_one_priority:
         complain(f"nothing released: the top layer has priority {max(priorities)}. Try --all.")
     elif "fault" in origins:
@@ -185,3 +198,7 @@ def _advise_on_release(lamps: list[Lamp], is_one_priority: bool) -> None:
     elif "schedule" in origins:
         schedule = next(lamp["schedule"] for lamp in lamps if "schedule" in lamp)
         complain(f"nothing released: the schedule {schedule} holds. Paint over it instead.")
+    elif "page" in origins and is_one_priority:
+        complain("nothing released: only pages show. Try --page NAME, or --all.")
+    elif "page" in origins:
+        complain("nothing released: only pages show. See: ledctl pages")

@@ -1,19 +1,15 @@
 """This module has the verbs that look things up: list and get."""
 
-import pwd
-from collections.abc import Iterable, Iterator
-from functools import cache
+from collections.abc import Iterator
 from itertools import groupby
 
 import click
 
-from ledchain.reports import Asked, Lamp, Layer, Name, Setter, lamp_of
+from ledchain.reports import Lamp, Layer, Name, lamp_of
 from ledctl import params, wording
-from ledctl.output import print_json, print_table, say
+from ledctl.layer_table import Row, layer_cells, print_rows
+from ledctl.output import print_json, say
 from ledctl.service import connect
-
-# A row of a table, by the headings of its columns.
-_Row = dict[str, str]
 
 # Neighbouring lamps share a row only if these keys are equal.
 _ALIKE = ("chain", "select", "level", "shows", "hidden_by", "verdict", "id", "origin", "schedule")
@@ -27,7 +23,7 @@ def list_names(as_json: bool) -> None:
     if as_json:
         print_json(names)
         return
-    _print_rows(
+    print_rows(
         {
             "NAME": entry["name"],
             "KIND": entry["kind"],
@@ -72,22 +68,14 @@ def get(target: str, layers: bool, as_json: bool) -> None:
     if as_json:
         print_json(leds.layers(target) if layers else leds.get(target))
     elif not layers:
-        _print_rows(_lamp_rows(leds.get(target)))
+        print_rows(_lamp_rows(leds.get(target)))
     elif found := leds.layers(target):
-        _print_rows(map(_layer_row, found))
+        print_rows(map(_layer_row, found))
     else:
         say(f"{target} has no layers.")
 
 
-def _print_rows(rows: Iterable[_Row]) -> None:
-    """Print a table, without the columns that are empty in every row."""
-    body = list(rows)
-    if body:
-        headings = [heading for heading in body[0] if any(row[heading] for row in body)]
-        print_table([headings, *([row[heading] for heading in headings] for row in body)])
-
-
-def _lamp_rows(lamps: list[Lamp]) -> Iterator[_Row]:
+def _lamp_rows(lamps: list[Lamp]) -> Iterator[Row]:
     """Yield a row for each lamp. Neighbours with no name and the same account share one."""
     shows_differs = any(lamp.get("shows", lamp["level"]) != lamp["level"] for lamp in lamps)
     for _, run in groupby(enumerate(lamps), _run_key):
@@ -102,7 +90,7 @@ def _lamp_rows(lamps: list[Lamp]) -> Iterator[_Row]:
             "SHOWS": wording.level(first["shows"]) if shows_differs else "",
             "HIDDEN BY": first.get("hidden_by", ""),
             "COLOUR": first.get("colour", ""),
-            **_layer_cells(first),
+            **layer_cells(first),
             "VERDICT": first.get("verdict", ""),
             "DESCRIPTION": first.get("description", ""),
         }
@@ -119,72 +107,20 @@ def _run_key(numbered: tuple[int, Lamp]) -> object:
     return lamp["output"] - position, *map(lamp.get, _ALIKE)
 
 
-def _layer_row(layer: Layer) -> _Row:
+def _layer_row(layer: Layer) -> Row:
     if "starts_in_ms" in layer:
         shows = f"in {wording.duration(layer['starts_in_ms'] / 1000)}"
     elif layer["on_top"] == layer["lamps"]:
         shows = "on top"
     elif layer["on_top"]:
         shows = f"on top of {layer['on_top']}"
+    elif "page" in layer:
+        shows = "not now"
     else:
         shows = "covered"
     return {
         "CHAIN": layer["chain"],
         "LAMPS": str(layer["lamps"]),
         "SHOWS": shows,
-        **_layer_cells(layer),
+        **layer_cells(layer),
     }
-
-
-def _layer_cells(layer: Setter) -> _Row:
-    ends = "with its holder" if layer.get("held") else ""
-    if "remaining_ms" in layer:
-        ends = f"in {wording.duration(layer['remaining_ms'] / 1000)}"
-    has_priority = layer.get("priority", -1) >= 0  # `start` lies below every priority
-    return {
-        "EFFECT": layer.get("effect", ""),
-        "PRIORITY": str(layer["priority"]) if has_priority else "",
-        "LABEL": layer.get("label", ""),
-        "ENDS": ends,
-        "SET BY": _set_by(layer),
-        "ORIGIN": layer.get("origin", ""),
-        "ID": str(layer.get("id") or ""),
-        "ASKED": _asked(layer.get("asked", {})),
-    }
-
-
-def _set_by(layer: Setter) -> str:
-    facts = []
-    if "uid" in layer:
-        facts.append(_user_name(layer["uid"]))
-    if "pid" in layer:
-        facts.append(f"pid {layer['pid']}")
-    if layer.get("remembered"):
-        facts.append("remembered")
-    if "schedule" in layer:
-        facts.append(f"schedule {layer['schedule']}")
-    return ", ".join(facts) or layer.get("sender", "")
-
-
-def _asked(asked: Asked) -> str:
-    """Return a request's own values, like "level 30%, period 400 ms, duty 50%"."""
-    values = []
-    for key, value in asked.items():
-        match key, value:
-            case "level" | "duty" | "value", float(share):
-                values.append(f"{key} {wording.percent(share)}")
-            case "period_ms", int(period_ms):
-                values.append(f"period {wording.duration(period_ms / 1000)}")
-            case "text" | "format", _:
-                values.append(f'{key} "{value}"')
-            case _:
-                values.append(f"{key} {value}")
-    return ", ".join(values)
-
-
-@cache
-def _user_name(uid: int) -> str:
-    try:
-        return pwd.getpwuid(uid).pw_name
-    except KeyError:
-        return f"uid {uid}"

@@ -25,6 +25,7 @@ from ledchain_core.times.span import DailySpan
 
 CHIP_SELECT, NO_LATCH = "cs", "none"
 DEFAULT_PRIORITY = 100
+DEFAULT_DWELL_MS = 5000
 SIGNALS = ("data", "clock", "latch", "enable", "readback")
 
 
@@ -254,6 +255,21 @@ class ScheduleConfig(NamedTuple):
         return "level" if self.text is None else "text"
 
 
+class PageConfig(Record):
+    """One [page.NAME] table: a text or a clock that takes turns with a display's other pages."""
+
+    name: str
+    display: str
+    text: str | None = None  # a page with none is a clock
+    clock: str = ""  # the format; empty for the display's own
+    align: str = "left"
+    lettering: Lettering = USUAL_LETTERING
+    level: float = 1.0
+    colour: str = ""
+    dwell_ms: int = DEFAULT_DWELL_MS
+    span: DailySpan | None = None  # if it is in the loop only at some hours
+
+
 class Config(Record):
     """A whole configuration, with each kind of thing by its name."""
 
@@ -265,11 +281,15 @@ class Config(Record):
     displays: Mapping[str, Display] = NO_ENTRIES
     patterns: Mapping[str, PatternConfig] = NO_ENTRIES
     schedules: Mapping[str, ScheduleConfig] = NO_ENTRIES
+    pages: Mapping[str, PageConfig] = NO_ENTRIES
     wait_for_sync: bool = False  # clocks and schedules wait until the time is synchronised
     overrides: tuple[Override, ...] = ()  # the keys that files in conf.d have replaced
 
     def displays_on(self, chain: str) -> tuple[Display, ...]:
         return tuple(display for display in self.displays.values() if display.chain == chain)
+
+    def pages_on(self, display: str) -> tuple[PageConfig, ...]:
+        return tuple(page for page in self.pages.values() if page.display == display)
 
     def leds_on(self, chain: str) -> tuple[LedConfig, ...]:
         return tuple(led for led in self.leds.values() if led.chain == chain)

@@ -13,7 +13,7 @@ from ledchain_core import limits
 from ledchain_core.config.chains import read_chain, read_chip
 from ledchain_core.config.conflicts import Conflict, find_conflicts, references_in
 from ledchain_core.config.leds import read_led, read_pattern
-from ledchain_core.config.model import ChainConfig, Config, ScheduleConfig
+from ledchain_core.config.model import ChainConfig, Config, PageConfig, ScheduleConfig
 from ledchain_core.config.schedules import read_schedule
 from ledchain_core.config.spares import with_spares
 from ledchain_core.config.targets import TOO_MANY_MEMBERS
@@ -32,7 +32,7 @@ from ledchain_core.units import quoted
 
 T = TypeVar("T")
 FORMAT_VERSION = 1
-_SECTIONS = ("chip", "chain", "led", "group", "display", "pattern", "schedule")
+_SECTIONS = ("chip", "chain", "led", "group", "display", "pattern", "schedule", "page")
 NAME_RULE = (
     f"A name is 1 to {limits.NAME_CHARACTERS} letters, digits, _ and -, with no spaces and no - in "
     "front."
@@ -120,7 +120,7 @@ class _Reader:
 
     def _define(self, section: str, table: Table, key: str) -> None:
         name = normalised(key)
-        space = section if section in ("chip", "pattern", "schedule") else "target"
+        space = section if section in ("chip", "pattern", "schedule", "page") else "target"
         if space == "target":
             self._targets.add(name)
         if not NAME.fullmatch(name):
@@ -173,11 +173,16 @@ class _Reader:
             displays=_sound(displays),
             patterns=_sound(patterns),
             schedules=self._schedules(self._entries["pattern"].keys() - _sound(patterns).keys()),
+            pages=self._pages(),
             wait_for_sync=self._wait_for_sync,
             overrides=tuple(self._overrides),
         )
         sound = {*config.chains, *config.leds, *config.groups, *config.displays}
         conflicts += find_conflicts(config, self._targets - sound, {path for path, _ in conflicts})
+        if config.pages:
+            from ledchain_core.config.pages import page_conflicts
+
+            conflicts += page_conflicts(config, self._targets - sound)
         if objector:
             conflicts += objector(config)
         for path, message in conflicts:
@@ -221,6 +226,17 @@ class _Reader:
             for name, schedule in _sound(schedules).items()
             if schedule.pattern not in unsound_patterns
         }
+
+    def _pages(self) -> dict[str, PageConfig]:
+        pages: dict[str, PageConfig | None] = {}
+        for count, (name, table) in enumerate(self._tables("page")):
+            from ledchain_core.config.pages import read_page  # most configurations have no page
+
+            if count == limits.CONFIGURED_PAGES:
+                table.report(None, f"There may be {limits.CONFIGURED_PAGES} pages. Remove some.")
+                break
+            pages[name] = read_page(name, table)
+        return _sound(pages)
 
 
 def _claims_on(chain: ChainConfig) -> Claims:

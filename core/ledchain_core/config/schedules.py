@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ledchain_core import limits
 from ledchain_core.config.model import Config, ScheduleConfig
 from ledchain_core.config.patterns import CHASE, find_pattern
 from ledchain_core.config.targets import Targets, reaches_no_lamp
@@ -11,7 +10,7 @@ from ledchain_core.errors import Error, InvalidArgument
 from ledchain_core.hints import KnownNames, Wording, wording_of
 from ledchain_core.names import normalised
 from ledchain_core.tables import table as parsers
-from ledchain_core.tables.table import Table, wrong
+from ledchain_core.tables.table import Table
 from ledchain_core.times.span import EVERY_DAY, DailySpan
 from ledchain_core.times.words import parse_days, parse_time_s
 from ledchain_core.units import quoted
@@ -29,7 +28,7 @@ def read_schedule(name: str, table: Table) -> ScheduleConfig | None:
         blank=parsers.flag,
         level=parsers.level,
         pattern=parsers.text,
-        text=_text,
+        text=parsers.shown_text,
         colour=parsers.colour,
         priority=parsers.whole_number(0, 255),
     )
@@ -39,14 +38,6 @@ def read_schedule(name: str, table: Table) -> ScheduleConfig | None:
     if table.has_problems or from_s is None or until_s is None or not target:
         return None
     return ScheduleConfig(name, DailySpan(from_s, until_s, days), normalised(target), **given)
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, str) or "\0" in value:
-        raise wrong(value, 'Write the text in quotes, like "CLOSED".')
-    if len(value) > limits.TEXT_CHARACTERS:
-        raise wrong(value, f"A text may have {limits.TEXT_CHARACTERS} characters. Shorten it.")
-    return value
 
 
 def _check_action(table: Table, actions: list[str]) -> None:

@@ -124,13 +124,20 @@ class DigitRow(Display):
         return list(map(bool, self.elements[self.names.index(name) :: len(self.names)]))
 
     def typeset(
-        self, text: str, align: str, lettering: Lettering = USUAL_LETTERING, is_time: bool = False
+        self,
+        text: str,
+        align: str,
+        lettering: Lettering = USUAL_LETTERING,
+        is_time: bool = False,
+        unlit: str = "",
     ) -> Typeset:
         digits, substituted = self.spell(text)
         steps, indent = max(1, len(digits) - self.width + 1), self.indent(len(digits), align)
         has_point, has_colon = self._is_wired("dp"), self._is_wired("colon")
         if is_time:
             indent = _indent_of_time(digits, has_colon, indent)
+        if unlit:
+            digits = self._without_mark(unlit, digits)
         digits = [BLANK] * indent + digits + [BLANK] * self.width
         if steps > 1:  # any character may come to any digit
             has_point, shows_colon = [all(has_point)] * len(digits), [False] * len(digits)
@@ -157,6 +164,16 @@ class DigitRow(Display):
         lacking = substituted + lost_marks
         omitted = lacking if self.IS_DARK_IF_LACKING else lost_marks
         return Typeset(steps, levels_at, substituted=lacking, omitted=omitted)
+
+    def _without_mark(self, mark: str, digits: list[Digit]) -> list[Digit]:
+        """Return the digits with a colon or point dark, be it beside a digit or one of its own."""
+        [alone] = self.spell(mark)[0]
+        if not alone.typed_mark:
+            return [BLANK if digit == alone else digit for digit in digits]
+        return [
+            digit._replace(point=False, colon=False) if digit.typed_mark == mark else digit
+            for digit in digits
+        ]
 
     def misread(self, levels: bytes, dead: frozenset[int]) -> MisreadText | None:
         names, size = self.names, len(self.names)

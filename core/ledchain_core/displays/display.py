@@ -82,6 +82,8 @@ class Display(Record):
     chain: str = ""
     blank_us: float | None = None
     starts_with_clock: bool = False
+    blinks_colon: bool = False
+    clock_format: str = ""  # of clocks that name none
     channels: tuple[str, ...] = ()  # those that are wired, if it has colours
     colour: str = WHITE  # of requests that name none
     balance: tuple[float, ...] = (1.0, 1.0, 1.0)
@@ -211,9 +213,16 @@ class Display(Record):
             )
 
     def typeset(
-        self, text: str, align: str, lettering: Lettering = USUAL_LETTERING, is_time: bool = False
+        self,
+        text: str,
+        align: str,
+        lettering: Lettering = USUAL_LETTERING,
+        is_time: bool = False,
+        unlit: str = "",
     ) -> Typeset:
         """Make a text ready to show. With `is_time`, its colons are lined up with wired ones.
+
+        `unlit` is ":" or ".", if that mark is to keep its room but stay dark.
 
         What `check_lettering` would refuse gives way to the display's own lettering, so a layer
         outlives its font. Check a lettering when it arrives.
@@ -221,6 +230,10 @@ class Display(Record):
         raise InvalidArgument(
             f"{self.name} is a {self.type}, which has no letters. Show a level on it."
         )
+
+    def fits(self, text: str, lettering: Lettering) -> bool:
+        """Return whether a text shows whole, with no scrolling."""
+        return self.typeset(text, "left", lettering).scroll_steps == 1
 
     def misread(self, levels: bytes, dead: frozenset[int]) -> MisreadText | None:
         """Return what a passer-by reads, if the dead elements make another legible text."""

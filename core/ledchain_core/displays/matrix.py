@@ -81,12 +81,23 @@ class Matrix(Display):
             )
 
     def typeset(
-        self, text: str, align: str, lettering: Lettering = USUAL_LETTERING, is_time: bool = False
+        self,
+        text: str,
+        align: str,
+        lettering: Lettering = USUAL_LETTERING,
+        is_time: bool = False,
+        unlit: str = "",
     ) -> Typeset:
         name = lettering.font if self._lines_of(lettering.font) else self.lettering.font
         most_lines = min(lettering.lines or self.lettering.lines, self._lines_of(name))
         return typeset_block(
-            self, text, align, font=self.fonts[name], most_lines=most_lines, own=self.glyphs
+            self,
+            text,
+            align,
+            font=self.fonts[name],
+            most_lines=most_lines,
+            own=self.glyphs,
+            unlit=unlit,
         )
 
     def _lines_of(self, font_name: str) -> int:

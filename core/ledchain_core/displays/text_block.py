@@ -20,13 +20,21 @@ Cell = tuple[bytes, ...]  # a glyph and its gap: their levels in each row of the
 
 
 def typeset_block(
-    display: Display, text: str, align: str, *, font: Font, most_lines: int, own: Mapping[str, Rows]
+    display: Display,
+    text: str,
+    align: str,
+    *,
+    font: Font,
+    most_lines: int,
+    own: Mapping[str, Rows],
+    unlit: str = "",
 ) -> Typeset:
     """Make a text ready for a matrix. `own` has the user's shapes, which come before the font's."""
 
     @cache
     def glyph_of(name: str) -> Glyph:
-        return font.adopted(own[name], display.height) if name in own else font.glyph(name)
+        glyph = font.adopted(own[name], display.height) if name in own else font.glyph(name)
+        return glyph._replace(rows=("." * glyph.width,)) if name == unlit else glyph
 
     @cache
     def spelt(line: str) -> tuple[list[Glyph], str]:

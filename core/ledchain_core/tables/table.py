@@ -145,6 +145,15 @@ def text(value: object) -> str:
     return value.strip()
 
 
+def shown_text(value: object) -> str:
+    """Parse a text for a display, which may be empty or have line breaks."""
+    if not isinstance(value, str) or "\0" in value:
+        raise wrong(value, 'Write the text in quotes, like "CLOSED".')
+    if len(value) > limits.TEXT_CHARACTERS:
+        raise wrong(value, f"A text may have {limits.TEXT_CHARACTERS} characters. Shorten it.")
+    return value
+
+
 def description(value: object) -> str:
     if not isinstance(value, str):
         raise wrong(value, 'Write one line of text in quotes, like "Boiler pressure high".')

@@ -1,38 +1,46 @@
 """This module serves the interface org.ledchain1.Display."""
 
-import re
 import socket
 from functools import partial
 from time import monotonic_ns
 
 from ledchain_core import limits
+from ledchain_core.displays.clocks import clock_format, parse_clock_format
 from ledchain_core.displays.display import Display, Lettering, Typeset
-from ledchain_core.errors import InvalidArgument, LimitExceeded
+from ledchain_core.errors import InvalidArgument, LimitExceeded, Unavailable
+from ledchain_core.hints import suggestion
 from ledchain_core.names import normalised
+from ledchain_core.times.words import parse_time_s
 from ledchain_core.units import quoted
 from ledchaind.bus import options as readers
 from ledchaind.bus.options import COLOUR, OWNER, PAINT, Options, layer_options, takes
-from ledchaind.bus.replies import paint_reply
+from ledchaind.bus.replies import empty_reply, paint_reply
 from ledchaind.scene import effects
-from ledchaind.scene.animator import clock_format
+from ledchaind.scene.animations import MS
 from ledchaind.scene.canvas import Canvas
-from ledchaind.scene.layer import Caller, ExactValues
+from ledchaind.scene.layer import Caller, ExactValues, Layer
 from ledchaind.scene.levels import level_byte
+from ledchaind.scene.timers import longest_text
 from ledchaind.service.chain.chain import Chain as RunningChain
 from ledchaind.service.painting.requests import ChainPaint, PaintRequest
-from ledchaind.service.reports.asked import Report
+from ledchaind.service.painting.timers import chosen_timer, set_paused
+from ledchaind.service.reports.asked import Report, layer_report
 from ledchaind.service.reports.displays import misread_text, shown_text, text_remarks
+from ledchaind.service.reports.pages import page_reports
 from ledchaind.service.reports.shown import shown_levels
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.future import Future
-from ledchaind.service.runtime.wall_clock import local_time_text
+from ledchaind.service.runtime.wall_clock import local_time_text, ms_until_local_time
 from ledchaind.service.service import Service
 
-_DRAW = PAINT | {"level": readers.level}
+_DRAW = PAINT | {
+    "level": readers.level,
+    "page": readers.page_name,
+    "dwell_ms": readers.milliseconds(limits.SHORTEST_PERIOD_MS),
+}
 _LETTERING = {"font": readers.text, "lines": readers.whole(1, limits.TEXT_LINES)}
 _align = readers.choice("left", "right", "center")
 _FEW_DIGITS = 1024  # at all steps of a text together; more are searched for a misread on a thread
-_FIELD_WIDTH = re.compile(r"%[-_0^#+]*[1-9]")
 
 
 class DisplayInterface:
@@ -141,8 +149,7 @@ class DisplayInterface:
 
     @takes(_DRAW, _LETTERING, align=_align)
     def ShowClock(self, asked: str, options: Options, caller: Caller) -> Future[Report]:
-        if _FIELD_WIDTH.search(readers.checked_text("The format", asked, limits.LABEL_CHARACTERS)):
-            raise InvalidArgument(f"{quoted(asked)} has a field width. Write it like %H:%M.")
+        parse_clock_format(readers.checked_text("The format", asked, limits.LABEL_CHARACTERS))
         lettering = self._lettering(options)
         content = effects.Clock(asked, options.get("align", "left"), lettering)
         sample = local_time_text(clock_format(self._display, asked, lettering), monotonic_ns())
@@ -151,6 +158,58 @@ class DisplayInterface:
             raise InvalidArgument(f"{quoted(sample)} does not fit {self.Name}. Shorten the format.")
         return self._with_remarks(self._show("clock", content, options, caller), typeset)
 
+    @takes(
+        _DRAW, _LETTERING, align=_align, until=readers.text, up=readers.flag, tenths=readers.flag
+    )
+    def ShowTimer(self, length_ms: int, options: Options, caller: Caller) -> Future[Report]:
+        if "until" in options:
+            length_ms = self._length_until_ms(length_ms, options)
+        timer = effects.Timer(
+            length_ms=readers.checked_whole("length_ms", length_ms, 1, limits.LONGEST_DURATION_MS),
+            counts_up=options.get("up", False),
+            shows_tenths=options.get("tenths", False),
+            align=options.get("align", "right"),
+            lettering=self._lettering(options),
+        )
+        longest = longest_text(timer)
+        typeset = self._display.typeset(longest, timer.align, timer.lettering, is_time=True)
+        return self._with_remarks(self._show("timer", timer, options, caller), typeset)
+
+    @takes(readers.WHICH_LAYERS)
+    def GetTimer(self, options: Options) -> Report:
+        return self._report_of(self._chosen_timer(options))
+
+    @takes(readers.WHICH_LAYERS)
+    def PauseTimer(self, options: Options) -> Future[Report]:
+        layer = self._chosen_timer(options)
+        shown = set_paused(self._chain, layer, is_paused=True)
+        return tasks.then(shown, lambda _: self._report_of(layer))
+
+    @takes(readers.WHICH_LAYERS)
+    def ResumeTimer(self, options: Options) -> Future[Report]:
+        layer = self._chosen_timer(options)
+        shown = set_paused(self._chain, layer, is_paused=False)
+        return tasks.then(shown, lambda _: self._report_of(layer))
+
+    @takes(all=readers.flag)
+    def ListPages(self, options: Options) -> list[Report]:
+        config, with_out_of_hours = self._service.chains.targets.config, options.get("all", False)
+        return page_reports(self._chain.snapshot(), config, self.Name, with_out_of_hours)
+
+    @takes(page=readers.page_name)
+    def NextPage(self, options: Options) -> Future[Report]:
+        self._chain.require_usable()
+        snapshot = self._chain.snapshot()
+        loop, now_ns = snapshot.stack.loops.get(self.Name), snapshot.now_ns
+        if not loop or not (pages := loop.pages_at(now_ns)):
+            raise InvalidArgument(f"{self.Name} has no pages in its loop. Add one first.")
+        if "page" not in options:
+            return empty_reply(self._chain.turn_to(loop.page_after(loop.page_at(now_ns), now_ns)))
+        if (name := options["page"]) not in pages:
+            hint = suggestion(name, pages)
+            raise InvalidArgument(f"{self.Name} has no page {quoted(name)} in its loop. {hint}")
+        return empty_reply(self._chain.turn_to(pages[name]))
+
     @takes(OWNER, COLOUR)
     def OpenStream(self, options: Options, caller: Caller) -> socket.socket:
         streams = self._service.streams
@@ -158,6 +217,29 @@ class DisplayInterface:
 
     def GetLevels(self, options: Options) -> bytes:
         return self._canvas.elements(shown_levels(self._chain.snapshot()))
+
+    def _length_until_ms(self, length_ms: int, options: Options) -> int:
+        if length_ms:
+            raise InvalidArgument("until takes the place of a length. Give a length of 0 with it.")
+        time_s = parse_time_s(options["until"])
+        if self._service.context.wall_clock.is_waiting_for_sync:
+            raise Unavailable(
+                "The system's time is not synchronised, so a timer cannot run until a time of day. "
+                "Give a length instead."
+            )
+        # A layer's id is the time of its request, in microseconds.
+        asked_ns = options.get("resume", 0) * 1000 or monotonic_ns()
+        start_ns = max(asked_ns, options.get("at_usec", 0) * 1000)
+        latest_ns = monotonic_ns() + limits.LONGEST_DURATION_MS * MS  # a later one is refused
+        return ms_until_local_time(time_s, min(start_ns, latest_ns))
+
+    def _chosen_timer(self, options: Options) -> Layer:
+        timer_id = options.pop("id", None)
+        is_described = readers.layer_choice(options)
+        return chosen_timer(self._chain.snapshot(), self.Name, is_described, timer_id)
+
+    def _report_of(self, layer: Layer) -> Report:
+        return layer_report(layer, self._service.context.wall_clock, monotonic_ns())
 
     def _lettering(self, options: Options) -> Lettering:
         """Return the lettering that a request names, or raise if the display cannot show it."""
@@ -174,6 +256,10 @@ class DisplayInterface:
         caller: Caller,
         has_own_colour: bool = True,
     ) -> Future[Report]:
+        readers.check_page_options(options)
+        configured = self._service.chains.targets.config.pages.get(options.get("page", ""))
+        if configured and configured.display == self.Name:
+            options.setdefault("dwell_ms", configured.dwell_ms)
         level = options.get("level", 1.0)
         effect = effects.OnDisplay(self.Name, content, level_byte(level))
         paint = ChainPaint(self.Chain, self._canvas.mask, effect, has_own_colour=has_own_colour)

@@ -9,7 +9,7 @@ from ledchain_core.config.targets import TargetPart, Targets
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.names import normalised
 from ledchaind.bus import options as readers
-from ledchaind.bus.options import OWNER, PAINT, Options, checked_level, layer_options, takes
+from ledchaind.bus.options import PAINT, Options, checked_level, layer_options, takes
 from ledchaind.bus.replies import history_reply, paint_reply
 from ledchaind.bus.resolver import TargetResolver
 from ledchaind.bus.values import Entries
@@ -145,22 +145,20 @@ class ManagerInterface:
         request = lamp_test_request(self._chains.targets, cells, layer_options(options, caller))
         return paint_reply(self._service.requests.paint(request))
 
-    @takes(OWNER, all=readers.flag, held=readers.flag, id=readers.whole(1, 2**64 - 1))
+    @takes(readers.WHICH_LAYERS, all=readers.flag, held=readers.flag)
     async def Release(self, target: str, options: Options, caller: Caller) -> Future[Report]:
         if options.get("all") and "priority" in options:
             raise InvalidArgument("all means every priority. Give all or priority, not both.")
-        if options.get("label") == "":
-            raise InvalidArgument("The label is empty. Name one, or leave it out to mean any.")
-        if not options.get("all") and "id" not in options:
-            options.setdefault("priority", DEFAULT_PRIORITY)
+        is_described = readers.layer_choice(options)
+        means_any_priority = options.get("all") or options.keys() & {"priority", "id", "page"}
+        means_pages_too = "label" in options or options.get("held")
 
         def is_chosen(placement: LayerPlacement) -> bool:
-            return (
-                options.get("priority", placement.priority) == placement.priority
-                and options.get("id", placement.id) == placement.id
-                and options.get("label", placement.label) == placement.label
-                and (not options.get("held") or placement.holder == caller.sender)
-            )
+            if options.get("held") and placement.holder != caller.sender:
+                return False
+            if means_any_priority or (placement.page and means_pages_too):
+                return is_described(placement)
+            return placement.priority == DEFAULT_PRIORITY and is_described(placement)
 
         parts = await self._resolver.resolve(target)
         released = self._service.requests.release(parts, is_chosen)

@@ -5,11 +5,14 @@ from typing import Any, TypeVar
 
 from ledchain_core import limits
 from ledchain_core.colours import parse_colour
+from ledchain_core.config.reader import NAME, NAME_RULE
 from ledchain_core.errors import InvalidArgument, LimitExceeded
 from ledchain_core.hints import suggestion
+from ledchain_core.names import normalised
 from ledchain_core.units import quoted
 from ledchaind.bus.values import Variant, short_list
-from ledchaind.scene.layer import TOP_PRIORITY, Caller
+from ledchaind.scene.layer import TOP_PRIORITY, Caller, LayerPlacement
+from ledchaind.service.chain.layers import LayerChoice
 from ledchaind.service.painting.requests import LayerOptions
 
 Options = dict[str, Any]
@@ -119,6 +122,12 @@ def text(key: str, variant: Variant) -> str:
     return checked_text(key, variant.get_string(), limits.LABEL_CHARACTERS)
 
 
+def page_name(key: str, variant: Variant) -> str:
+    if not NAME.fullmatch(word := normalised(text(key, variant))):
+        raise InvalidArgument(f"{key} is {quoted(word)}. {NAME_RULE}")
+    return word
+
+
 def colour(key: str, variant: Variant) -> str:
     return parse_colour(text(key, variant))
 
@@ -156,6 +165,7 @@ def milliseconds(least: int) -> Reader:
 
 count = whole(0, 2**32 - 1)
 OWNER: dict[str, Reader] = {"priority": whole(0, TOP_PRIORITY), "label": text}
+WHICH_LAYERS: dict[str, Reader] = OWNER | {"id": whole(1, 2**64 - 1), "page": page_name}
 COLOUR: dict[str, Reader] = {"colour": colour, "color": colour}
 PAINT: dict[str, Reader] = (
     OWNER
@@ -170,6 +180,47 @@ PAINT: dict[str, Reader] = (
     }
 )
 LAMP_TEST = COLOUR | {key: PAINT[key] for key in ("duration_ms", "hold", "resume", "prove")}
+
+
+def layer_choice(options: Options) -> LayerChoice:
+    """Return the test of whether a layer has all that the options of `WHICH_LAYERS` name."""
+    if options.get("label") == "":
+        raise InvalidArgument("The label is empty. Name one, or leave it out to mean any.")
+    _refuse_page_with_priority(options)
+
+    def is_described(placement: LayerPlacement) -> bool:
+        page = placement.page.name if placement.page else ""
+        return bool(
+            options.get("priority", placement.priority) == placement.priority
+            and options.get("id", placement.id) == placement.id
+            and options.get("label", placement.label) == placement.label
+            and options.get("page", page) == page
+        )
+
+    return is_described
+
+
+def check_page_options(options: Options) -> None:
+    """Refuse the options that a page cannot have, and those that only a page can."""
+    if "page" not in options:
+        if "dwell_ms" in options:
+            raise InvalidArgument("dwell-ms is the time for which a page stays. Name a page too.")
+        return
+    _refuse_page_with_priority(options)
+    if options.get("count"):
+        raise InvalidArgument(
+            "count does not go with a page, which scrolls anew at each turn. To end it, give "
+            "duration-ms instead."
+        )
+    if options.get("fade_ms"):
+        raise InvalidArgument("fade-ms does not go with a page. Leave one out.")
+
+
+def _refuse_page_with_priority(options: Options) -> None:
+    if "page" in options and "priority" in options:
+        raise InvalidArgument(
+            "priority does not go with a page, which lies below every layer. Leave one out."
+        )
 
 
 def layer_options(options: Options, caller: Caller) -> LayerOptions:

@@ -82,7 +82,8 @@
     <!--
     Take the layers of one priority off a target, whoever set them. Options: `priority` (u, default
     100), `all` (b: every priority), `label` (s: only those), `held` (b: only those that the caller
-    holds), `id` (t: only that layer, whatever its priority).
+    holds), `id` (t: only that layer, whatever its priority), `page` (s: only that page). Other
+    pages stay, unless `all`, `label`, `held` or `id` means them; configured ones always do.
     Returns `released` (x), the number of layers touched.
     -->
     <method name="Release">
@@ -102,15 +103,18 @@
 
     It also has the keys of its top layer, if there is one:
 
-    - `origin` (s): `request`, `stream`, `schedule`, `fault`, `start`, `exercise` or `lamp-test`.
+    - `origin` (s): `request`, `stream`, `schedule`, `page`, `fault`, `start`, `exercise` or `lamp-test`.
     - `effect` (s): `start`, `fault`, `set`, `blink`, `play`, `frame`, `stream`, `text`, `bar`,
-      `image`, `clock`, `lamp-test`, `exercise` or a pattern's name.
+      `image`, `clock`, `timer`, `lamp-test`, `exercise` or a pattern's name.
     - `asked` (a{sv}): the request's own values, whichever apply: `level` (d), `colour` (s),
       `period-ms`, `duty` (d), `text` (s), `value` (d), `format` (s), `align` (s), `font` (s),
       `lines`, and `modulate` (b) if the layer dims what lies below.
-    - `id` (t: 0 for the daemon's own layers), `priority` (x: -1 for `start`) and `held` (b).
-    - Where they apply: `label`, `remaining-ms`, `sender` (s), `uid`, `pid`, `schedule` (s: the one
+    - `id` (t: 0 for the daemon's own layers), `priority` (x: -1 for `start` and pages) and `held` (b).
+    - Where they apply: `label`, `page` (s), `remaining-ms`, `sender` (s), `uid`, `pid`, `schedule` (s: the one
       that painted it) and `remembered` (b: it has outlived a stop, so its `sender` is empty).
+    - A timer has `paused` (b) and `timer-id` (x: its first `id`, which outlives a stop). Its
+      `remaining-ms` is the time that it has yet to count, and that of its layer is `ends-in-ms`. Its
+      `asked` has `length-ms`, `up` (b) and `tenths` (b).
 
     With the option `layers` (b), the entries are instead the target's layers from the top down, one
     for each chain that a layer reaches. Each has the keys of a layer, `chain`, `lamps` (x: how many of
@@ -410,7 +414,9 @@
 
   <!--
   On `/org/ledchain1/display/NAME`. The methods that paint also take `level` (d, default 1.0), the
-  brightness of what they show.
+  brightness of what they show. With `page` (s: a name) they paint a [page](displays.md#pages), which
+  stays for `dwell-ms` (u; default: that of the configured page, or 5000) at each turn. A page takes no
+  `priority`, `fade-ms` or `count`.
   -->
   <interface name="org.ledchain1.Display">
     <!--
@@ -446,11 +452,58 @@
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
     <!--
-    Show the local time in a `strftime` format. An empty one is `%H:%M:%S` where that fits, and
-    otherwise `%H:%M`. Options: `align` (s), `font` (s), `lines` (u). Returns what `ShowText` does.
+    Show the local time in a `strftime` format. An empty one is the display's `clock_format`, or `%H:%M:%S`
+    where that fits, and otherwise `%H:%M`. Options: `align` (s), `font` (s), `lines` (u). Returns what `ShowText` does.
     -->
     <method name="ShowClock">
       <arg name="format" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    Count so many milliseconds down, and stay at zero: see [timers](displays.md#timers). Options:
+    `until` (s: with a length of 0, run to the next local time like `18:00`), `up` (b: count from zero
+    to the length), `tenths` (b), `align` (s, default `right`), `font` (s) and `lines` (u). Returns
+    what `ShowText` does.
+    -->
+    <method name="ShowTimer">
+      <arg name="length_ms" type="t" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="result" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    The layer of the display's uppermost timer, with the keys that it has in `Manager.Get`. Options,
+    to choose another: `page`, `label`, `priority` and `id`, as for `Manager.Release`. A `timer-id`
+    does for an `id`.
+    With no such timer, the error is `InvalidArgument`.
+    -->
+    <method name="GetTimer">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="timer" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Stop a timer where it stands. The options and the reply are those of `GetTimer`. -->
+    <method name="PauseTimer">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="timer" type="a{sv}" direction="out"/>
+    </method>
+    <!-- Let a paused timer run on. The options and the reply are those of `GetTimer`. -->
+    <method name="ResumeTimer">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="timer" type="a{sv}" direction="out"/>
+    </method>
+    <!--
+    The pages of the loop, in order. With the option `all` (b), also the configured ones that are
+    outside their hours. Each has the keys of a layer in `Manager.Get`, and `name` (s), `dwell-ms` (x),
+    `showing` (b: it has its turn), `covered` (b: a layer lies above the loop), `in-loop` (b) and
+    `configured` (b: the configuration has a page of this name). A configured page may have `hours`
+    (s). A page that a request has painted has an `id` above 0.
+    -->
+    <method name="ListPages">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="pages" type="aa{sv}" direction="out"/>
+    </method>
+    <!-- Go on to the next page at once. Option: `page` (s: to that one instead). -->
+    <method name="NextPage">
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
@@ -493,7 +546,7 @@
     <property name="Font" type="s" access="read"/>
     <!-- The most lines of a text that gives no `lines`. -->
     <property name="Lines" type="u" access="read"/>
-    <!-- The text of the top layer, if `ShowText` painted it. Announced with `LayersChanged`. -->
+    <!-- The text of the top layer, or of the page that shows, if that is a text. Announced with `LayersChanged`. -->
     <property name="Text" type="s" access="read"/>
     <!-- The other legible text that dead segments make of what it should show; otherwise empty. -->
     <property name="Misread" type="s" access="read"/>

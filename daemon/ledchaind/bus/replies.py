@@ -1,11 +1,9 @@
 """These functions make the replies that several methods share."""
 
-from time import monotonic_ns
-
 from ledchaind.bus.values import Entries
 from ledchaind.health.fault import FaultReport
 from ledchaind.service.painting.requests import PaintOutcome
-from ledchaind.service.reports.asked import Report, layer_report
+from ledchaind.service.reports.asked import Report
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.future import Future
 from ledchaind.service.service import Service
@@ -30,8 +28,8 @@ def _paint_report(outcome: PaintOutcome) -> Report:
         report["failed"] = outcome.failed
     if hindrance := outcome.hindrance:
         report["hidden-by"] = hindrance.reason.value
-        if hindrance.covering:
-            report["covered-by"] = layer_report(hindrance.covering, monotonic_ns())
+    if outcome.covered_by:
+        report["covered-by"] = outcome.covered_by
     if proof := outcome.proof:
         report |= {"proof": proof.verdict, "tested": proof.tested, "on-spares": proof.on_spares}
         report["faults"] = Entries(fault.describe() for fault in proof.faults)

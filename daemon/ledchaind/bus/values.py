@@ -179,6 +179,7 @@ READERS: dict[str, Callable[[Variant], Any]] = {
     "d": lambda variant: variant.get_double(),
     "b": lambda variant: variant.get_boolean(),
     "u": lambda variant: variant.get_uint32(),
+    "t": lambda variant: variant.get_uint64(),
     "ay": lambda variant: variant.get_data_as_bytes().get_data() or b"",
     "a(du)": short_list,
     "as": short_list,

@@ -17,6 +17,7 @@ from ledchaind.scene.levels import FULL, Patch, Region, dimmed
 
 FOREVER = 1 << 62  # a time that never comes
 MS = 1_000_000  # in nanoseconds
+SECOND_NS = 1000 * MS
 BEAT_NS = 20 * MS
 
 Look = int | Patch  # one level for all of a layer's cells, or a level for each
@@ -30,12 +31,17 @@ class Animation:
     has_greys = False  # whether any level is ever between off and full
     lit: int | None = None  # if it is still and has no greys, the cells that are on
     steps = 0  # in one round
+    round_ns = 0  # the length of one round, if it has rounds
 
     def look(self, now_ns: int) -> Look:
         raise NotImplementedError
 
     def next_change_ns(self, now_ns: int) -> int:
         return FOREVER
+
+    def legible_ns(self, now_ns: int) -> int:
+        """Return a moment that shows all that is meant now, though some of it blinks."""
+        return now_ns
 
     def sample(self, now_ns: int) -> tuple[Look, int]:
         """Return the look and the time of its next change, which is cheaper than two calls."""
@@ -46,15 +52,19 @@ class Animation:
         if self.lit is not None:
             yield now_ns, self.lit & mask
         else:
-            yield now_ns, _lit_cells(self.look(now_ns)) & mask
+            yield now_ns, _lit_cells(self.look(self.legible_ns(now_ns))) & mask
 
 
 class Calendar(Protocol):
     """A calendar gives the local time of moments on the monotonic clock."""
 
+    is_waiting_for_sync: bool
+
     def text(self, time_format: str, now_ns: int) -> str: ...
 
-    def next_second_ns(self, now_ns: int) -> int: ...
+    def wall_ns(self, now_ns: int) -> int: ...
+
+    def next_tick_ns(self, tick_ns: int, now_ns: int) -> int: ...
 
 
 class Still(Animation):
@@ -101,7 +111,8 @@ class Cycle(Animation):
         self._edges_ns = edges_ns
         self._look_of, self._origin_ns = look_of, origin_ns
         self.steps, self.has_greys = len(edges_ns) - 1, has_greys
-        self.end_ns = end_of_rounds_ns(origin_ns, rounds, edges_ns[-1])
+        self.round_ns = edges_ns[-1]
+        self.end_ns = end_of_rounds_ns(origin_ns, rounds, self.round_ns)
 
     def look(self, now_ns: int) -> Look:
         return self.sample(now_ns)[0]
@@ -169,22 +180,6 @@ class Glide(Cycle):
         return before + rise, end_ns
 
 
-class TimeOfDay(Animation):
-    """This animation shows the local time, and draws it anew at each second."""
-
-    def __init__(
-        self, calendar: Calendar, time_format: str, draw: Callable[[str], Look], has_greys: bool
-    ) -> None:
-        self.has_greys = has_greys
-        self._calendar, self._format, self._draw = calendar, time_format, draw
-
-    def look(self, now_ns: int) -> Look:
-        return self._draw(self._calendar.text(self._format, now_ns))
-
-    def next_change_ns(self, now_ns: int) -> int:
-        return self._calendar.next_second_ns(now_ns)
-
-
 class TintedPart(NamedTuple):
     mask: int
     animation: Animation
@@ -204,6 +199,7 @@ class Tinted(Animation):
         self._animations = list(dict.fromkeys(part.animation for part in parts))
         timing = parts[0].animation
         self.end_ns, self.moves, self.steps = timing.end_ns, timing.moves, timing.steps
+        self.round_ns = timing.round_ns
         self.has_greys = any(part.animation.has_greys or 0 < part.factor < FULL for part in parts)
         if not self.has_greys and all(part.animation.lit is not None for part in parts):
             self.lit = sum(part.mask & (part.animation.lit or 0) for part in parts if part.factor)
@@ -218,6 +214,9 @@ class Tinted(Animation):
 
     def next_change_ns(self, now_ns: int) -> int:
         return min(animation.next_change_ns(now_ns) for animation in self._animations)
+
+    def legible_ns(self, now_ns: int) -> int:
+        return self._animations[0].legible_ns(now_ns)
 
     def lit_steps(self, mask: int, now_ns: int) -> Iterator[tuple[int, int]]:
         steps_by_part = [

@@ -6,7 +6,6 @@ from typing import assert_never
 from ledchain_core import bitsets
 from ledchain_core.colours import WHITE, levels_of
 from ledchain_core.config.layout import Layout
-from ledchain_core.displays.display import Display, Lettering
 from ledchaind.scene import effects
 from ledchaind.scene.animations import (
     MS,
@@ -18,7 +17,6 @@ from ledchaind.scene.animations import (
     Look,
     OnOff,
     Still,
-    TimeOfDay,
     Tinted,
     TintedPart,
     edges_of,
@@ -26,8 +24,10 @@ from ledchaind.scene.animations import (
 )
 from ledchaind.scene.canvas import Canvas, canvases_of
 from ledchaind.scene.chases import lamps_of_turn
+from ledchaind.scene.clocks import TimeOfDay
 from ledchaind.scene.layer import FadeStart, Layer, LayerSpec
 from ledchaind.scene.levels import FULL, Patch, dimmed, has_greys
+from ledchaind.scene.timers import Counting, TimerRun, check_timer_fits
 
 
 class Animator:
@@ -163,22 +163,18 @@ class Animator:
                     rounds=rounds,
                     has_greys=is_grey,
                 )
-            case effects.Clock(asked, align, lettering):
+            case effects.Clock():
+                return TimeOfDay(content, display, self.calendar, drawn, is_grey)
+            case effects.Timer(align=align, lettering=lettering):
+                check_timer_fits(display, content)
 
-                def look_of_time(text: str) -> Patch:
-                    typeset = display.typeset(text, align, lettering, is_time=True)
-                    return drawn(typeset.levels_at(0))
+                def look_of_reading(text: str) -> Patch:
+                    return drawn(display.typeset(text, align, lettering, is_time=True).levels_at(0))
 
-                time_format = clock_format(display, asked, lettering)
-                return TimeOfDay(self.calendar, time_format, look_of_time, is_grey)
+                run = TimerRun(content, start_ns, self.calendar)
+                return Counting(run, look_of_reading, is_grey)
             case _:
                 assert_never(content)
-
-
-def clock_format(display: Display, asked: str, lettering: Lettering) -> str:
-    """Return the format that was asked for, or else the longest usual one that fits."""
-    has_room = display.typeset("00:00:00", "left", lettering).scroll_steps == 1
-    return asked or ("%H:%M:%S" if has_room else "%H:%M")
 
 
 def _in_channel(effect: effects.Steps, channel: int) -> effects.Steps:

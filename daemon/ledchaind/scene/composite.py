@@ -133,7 +133,7 @@ class Composite:
 
 def _visible(top_down: Sequence[Layer], cells: int, at_ns: int) -> list[tuple[Layer, int]]:
     """Return each layer that has a say on some of the cells, with those, from the bottom up."""
-    active = [layer for layer in top_down if layer.placement.is_active(at_ns)]
+    active = [layer for layer in top_down if layer.is_active(at_ns)]
     # Frames are made ahead of time, when a queued layer has not yet replaced what it will.
     arriving = [layer for layer in active if layer.is_queued and not layer.placement.modulates]
     visible = []

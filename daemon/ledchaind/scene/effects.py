@@ -69,12 +69,27 @@ class Image(NamedTuple):
 
 
 class Clock(NamedTuple):
-    format: str  # for strftime; empty for the longest usual one that fits
+    format: str  # for strftime; empty for the display's own
     align: str
     lettering: Lettering = USUAL_LETTERING
 
 
-Content = Text | Gauge | Image | Clock
+class Timer(NamedTuple):
+    """A timer counts from its layer's start. `timers.py` has the arithmetic."""
+
+    length_ms: int
+    counts_up: bool
+    shows_tenths: bool
+    align: str
+    lettering: Lettering = USUAL_LETTERING
+    delay_ns: int = 0  # how far pauses have put it behind
+    paused_after_ns: int | None = None  # while it is paused, the time that it had run for
+    # Only of a timer that was remembered through a stop, which gives its layer a new start and id:
+    began_ms: int | None = None  # since 1970, while it runs
+    first_id: int = 0
+
+
+Content = Text | Gauge | Image | Clock | Timer
 
 
 class OnDisplay(NamedTuple):
@@ -84,6 +99,12 @@ class OnDisplay(NamedTuple):
 
 
 Effect = Steady | Blink | Steps | Chase | Bits | Levels | OnDisplay
+
+
+def timer_in(effect: Effect) -> Timer | None:
+    if isinstance(effect, OnDisplay) and isinstance(effect.content, Timer):
+        return effect.content
+    return None
 
 
 def each_in_turn(display: Display, length_ms: int, rounds: int = 1) -> OnDisplay:

@@ -1,5 +1,6 @@
 """A layer is what one request, or one part of the configuration, shows on one chain."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from itertools import count
 from typing import NamedTuple
@@ -8,14 +9,14 @@ from ledchaind.scene.animations import FOREVER, Animation
 from ledchaind.scene.effects import Effect, OnDisplay
 from ledchaind.scene.levels import Patch
 
-START_PRIORITY = -1
+START_PRIORITY = -1  # also that of pages
 FAULT_PRIORITY = 254
 TOP_PRIORITY = 255
 OWN_COLOUR = "own"  # stands for the colour that the configuration gives each LED and pixel
 
 # Within one priority, dimming lies above the text that it dims, even newer text. A nixie's
-# exercise lies above both.
-_COVERING, _DIMMING, _EXERCISING = range(3)
+# exercise lies above both. Pages lie above the start picture.
+_COVERING, _PAGING, _DIMMING, _EXERCISING = range(4)
 
 
 class Origin(StrEnum):
@@ -24,6 +25,7 @@ class Origin(StrEnum):
     REQUEST = "request"
     STREAM = "stream"
     SCHEDULE = "schedule"
+    PAGE = "page"
     FAULT = "fault"
     START = "start"
     EXERCISE = "exercise"
@@ -36,6 +38,14 @@ class Caller(NamedTuple):
     sender: str  # empty if the layer was remembered through a stop
     uid: int | None = None
     pid: int | None = None
+
+
+class PagePlace(NamedTuple):
+    """This is a page's place in the loop of its display. It is stored."""
+
+    name: str
+    dwell_ms: int
+    arrival: int = 0  # orders the pages that are not configured; a replacement inherits it
 
 
 class LayerPlacement(NamedTuple):
@@ -56,6 +66,7 @@ class LayerPlacement(NamedTuple):
     caller: Caller | None = None  # None for the service's own layers, which nothing releases
     holder: str = ""  # the connection or stream with which the layer ends
     colour: str = ""  # like "#ff8000", or OWN_COLOUR; with none, every channel is lit alike
+    page: PagePlace | None = None
 
     @property
     def rank(self) -> tuple[int, int, int, int]:
@@ -64,9 +75,16 @@ class LayerPlacement(NamedTuple):
             tier = _DIMMING
         elif self.origin is Origin.EXERCISE:
             tier = _EXERCISING
+        elif self.page:
+            tier = _PAGING
         else:
             tier = _COVERING
         return self.priority, tier, self.start_ns, self.id
+
+    @property
+    def is_requested(self) -> bool:
+        """Return whether a caller's request painted the layer, as a page or otherwise."""
+        return self.origin is Origin.REQUEST or (self.origin is Origin.PAGE and bool(self.caller))
 
     @property
     def is_lasting(self) -> bool:
@@ -112,7 +130,7 @@ class Layer:
 
     __slots__ = (
         *("placement", "effect", "animation", "mask", "exact", "is_queued", "fade_start"),
-        *("size_bytes", "serial", "order"),
+        *("size_bytes", "serial", "order", "has_turn"),
     )
 
     def __init__(
@@ -134,6 +152,25 @@ class Layer:
         self.serial = next(_serials)
         # The key that sorts layers from the bottom up. It is kept, since a chain can have many.
         self.order: tuple[int, ...] = (*placement.rank, self.serial)
+        self.has_turn: Callable[[int], bool] | None = None  # a page's loop says when it shows
+
+    @property
+    def place(self) -> PagePlace:
+        """Return the place of a layer that is known to be a page."""
+        assert self.placement.page
+        return self.placement.page
+
+    @property
+    def on_display(self) -> OnDisplay:
+        """Return the effect of a layer that is known to be a display's content."""
+        assert isinstance(self.effect, OnDisplay)
+        return self.effect
+
+    def is_active(self, now_ns: int) -> bool:
+        """Return whether the layer has begun and not ended, and if it is a page, has its turn."""
+        if self.has_turn:
+            return self.has_turn(now_ns)
+        return self.placement.start_ns <= now_ns < self.placement.end_ns
 
     def is_fading(self, now_ns: int) -> bool:
         return now_ns < self.placement.start_ns + self.placement.fade_ns
@@ -141,7 +178,7 @@ class Layer:
     def covers(self, now_ns: int) -> bool:
         """Return whether nothing below this layer shows."""
         placement = self.placement
-        if placement.modulates:
+        if placement.modulates or (self.has_turn and not self.has_turn(now_ns)):
             return False
         return placement.start_ns + placement.fade_ns <= now_ns < placement.end_ns
 
@@ -152,6 +189,8 @@ class Layer:
             return False
         if (old.start_ns, old.id) > (new.start_ns, new.id):
             return False
+        if new.page:
+            return other.place.name == new.page.name
         if old.modulates != new.modulates:
             # New text keeps its digits' dimming, but painting them all alike starts afresh.
             is_alike = new.is_lasting and not isinstance(self.effect, OnDisplay)

@@ -33,10 +33,13 @@ class MisreadGuard:
 
     def misread(self, now_ns: int) -> MisreadText | None:
         """Return what the display would read as now, if that is another text."""
-        on_top = self._stack.showing(self.canvas.mask, now_ns)
+        mask = self.canvas.mask
+        on_top = self._stack.showing(mask, now_ns)
         if any(layer.placement.origin in _TEST_PICTURES for layer, _ in on_top):
             return None
-        return self.misread_of(self.canvas.elements(self._meant(now_ns).levels(now_ns)))
+        texts = self._stack.showing(mask, now_ns, lambda layer: not layer.placement.modulates)
+        at_ns = min((layer.animation.legible_ns(now_ns) for layer, _ in texts), default=now_ns)
+        return self.misread_of(self.canvas.elements(self._meant(now_ns).levels(at_ns)))
 
     def withheld_cells(self, now_ns: int) -> int:
         """Return the cells that the guard blanks or blinks now, in either half of a blink."""

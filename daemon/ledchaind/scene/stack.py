@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from ledchaind.scene.composite import Composite
 from ledchaind.scene.index import LayerIndex
 from ledchaind.scene.layer import FadeStart, Layer
 from ledchaind.scene.levels import Patch
+from ledchaind.scene.page_loop import PageLoop, Turn
 
 _BYTES_A_STEP = 80
 
@@ -47,6 +48,8 @@ class Stack:
         blink 0-7 for 5 s      C lies over both, and cuts neither, since it will end
         set 0-7 off            D has 0-7, and A, B and C have ended
 
+    The pages of a display are layers too, of which a `PageLoop` lets one be active at a time.
+
     A stack has no clock. Call `settle` before any change, so that what was due has happened first.
     `at` gives the picture of the present or of a later moment.
     """
@@ -57,6 +60,8 @@ class Stack:
         self.ids: Counter[int] = Counter()  # how many layers each request has here
         self.held: dict[str, set[Layer]] = {}  # by holder
         self.queued: set[Layer] = set()
+        self.loops: dict[str, PageLoop] = {}  # of the displays that have pages
+        self.configured_pages: Mapping[str, Sequence[str]] = {}  # their names, by display
         self._size_bytes = 0
         # The moments at which layers begin, finish fading and end, in order.
         self._timeline: list[tuple[int, int, Layer]] = []
@@ -128,7 +133,20 @@ class Stack:
             self.queued.add(layer)
         for moment_ns in _moments_ns(layer):
             insort(self._timeline, (moment_ns, layer.serial, layer))
+        if layer.placement.page:
+            self._join_loop(layer)
         self._rewritten(layer)
+
+    def order_pages(self, configured_pages: Mapping[str, Sequence[str]]) -> None:
+        self.configured_pages = configured_pages
+        for display, loop in self.loops.items():
+            loop.reorder(configured_pages.get(display, ()))
+            self._touch(loop.mask)
+
+    def set_turn(self, display: str, turn: Turn | None) -> None:
+        """Have a display's loop go on from a turn, or with None from its first page."""
+        self.loops[display].go_on_from(turn)
+        self._touch(self.loops[display].mask)
 
     def repaint(self, layer: Layer, effect: effects.Effect, animation: Animation) -> None:
         """Give a layer another picture, and leave it where it lies."""
@@ -148,6 +166,11 @@ class Stack:
     def settle(self, now_ns: int) -> bool:
         """Begin and end the layers that are due. Return whether frames made ahead are now wrong."""
         has_news = False
+        for display, loop in list(self.loops.items()):
+            if not loop.layers:  # kept until now, so that a replaced page's turn goes on
+                del self.loops[display]
+            elif loop.settle(now_ns):
+                self._touch(loop.mask)
         while self._timeline and self._timeline[0][0] <= now_ns:
             moment_ns, _, layer = self._timeline.pop(0)
             if moment_ns == layer.placement.end_ns:
@@ -166,9 +189,12 @@ class Stack:
         return has_news
 
     def next_moment_ns(self, after_ns: int = -1) -> int:
-        """Return when a layer next begins, finishes fading or ends."""
+        """Return when a layer next begins, finishes fading or ends, or a page has its turn."""
         index = self._moments_until(after_ns)
-        return self._timeline[index][0] if index < len(self._timeline) else FOREVER
+        moment_ns = self._timeline[index][0] if index < len(self._timeline) else FOREVER
+        for loop in self.loops.values():
+            moment_ns = min(moment_ns, loop.next_change_ns(after_ns))
+        return moment_ns
 
     def at(self, now_ns: int) -> Composite:
         """Return the picture at a moment, which is not before the last `settle`."""
@@ -177,12 +203,15 @@ class Stack:
                 self._stale, self.on(self._stale), self._settled_ns
             )
             self._stale = 0
-        if not self._timeline:
+        if not self._timeline and not self.loops:
             return self._present
         known = self._ahead if self._ahead and self._ahead.at_ns <= now_ns else self._present
         since, until = self._moments_until(known.at_ns), self._moments_until(now_ns)
-        if since < until:
-            changed = reduce(or_, (layer.mask for *_, layer in self._timeline[since:until]))
+        changed = reduce(or_, (layer.mask for *_, layer in self._timeline[since:until]), 0)
+        for loop in self.loops.values():
+            if loop.next_change_ns(known.at_ns) <= now_ns:
+                changed |= loop.mask
+        if changed:
             known = self._ahead = known.redrawn(changed, self.on(changed), now_ns)
         return known
 
@@ -196,13 +225,25 @@ class Stack:
     ) -> Iterator[tuple[Layer, int]]:
         """Yield each chosen layer that is uppermost on some of the cells, with those cells."""
         for layer in filter(where, self.on(mask)):
-            if layer.placement.is_active(now_ns) and (visible := layer.mask & mask):
+            if layer.is_active(now_ns) and (visible := layer.mask & mask):
                 mask ^= visible
                 yield layer, visible
 
     def _moments_until(self, at_ns: int) -> int:
         """Return how many entries of the timeline are due by a moment."""
         return bisect_left(self._timeline, (at_ns + 1,))
+
+    def _join_loop(self, page: Layer) -> None:
+        display = page.on_display.display
+        if display not in self.loops:
+            self.loops[display] = PageLoop(self.configured_pages.get(display, ()), self._settled_ns)
+        self.loops[display].add(page)
+        self._touch(self.loops[display].mask)
+
+    def _leave_loop(self, page: Layer) -> None:
+        display = page.on_display.display
+        self.loops[display].remove(page)
+        self._touch(self.loops[display].mask)
 
     def _replace_with(self, layer: Layer, top_down: list[Layer]) -> None:
         replaced = [
@@ -257,6 +298,8 @@ class Stack:
             if self._timeline[index : index + 1] == [entry]:
                 del self._timeline[index]
         self.queued.discard(layer)
+        if placement.page:
+            self._leave_loop(layer)
 
 
 def _moments_ns(layer: Layer) -> set[int]:

@@ -13,6 +13,7 @@ from ledchaind.service.chain.chains import Chains
 from ledchaind.service.faults.log import FaultLog, FaultsByChain
 from ledchaind.service.faults.response import FaultResponse
 from ledchaind.service.painting.own_layers import OwnLayers
+from ledchaind.service.painting.pages import ConfiguredPages
 from ledchaind.service.painting.requests import Requests
 from ledchaind.service.painting.schedules import Schedules
 from ledchaind.service.painting.streams import Streams
@@ -61,9 +62,8 @@ class Service:
         self.fault_log = FaultLog(context, self._recall_faults)
         self._remembered = RememberedPictures(context, self.chains)
         self.schedules = Schedules(context, self.chains)
-        self.time_sync = TimeSync(
-            context, self.chains, is_time_synchronised, self.schedules.follow_time
-        )
+        self._pages = ConfiguredPages(context, self.chains)
+        self.time_sync = TimeSync(context, self.chains, is_time_synchronised, self._follow_time)
         self._own_layers = OwnLayers(context.loop, self.chains)
         self._configuring = tasks.Queue()
         self._callbacks = ChainCallbacks(
@@ -146,6 +146,7 @@ class Service:
             self.time_sync.follow_configuration(plan.targets.config.wait_for_sync)
             self.streams.follow_configuration()
             self._own_layers.follow_configuration()
+            self._pages.follow()
             self.schedules.follow_configuration(plan.chases)
             self._recall_faults(faults)
         restoring.forget_other_chains(self.context, plan.targets)
@@ -180,6 +181,10 @@ class Service:
                 freed.append(chains[name].reconfigure(plan.setups[name], player, keeps_layers))
         self.chains.replace(plan.targets, chains)
         return freed
+
+    def _follow_time(self) -> None:
+        self._pages.follow()
+        self.schedules.follow_time()
 
     def _log_warnings(self, targets: Targets) -> None:
         if any(chain.on_off for chain in targets.config.chains.values()):

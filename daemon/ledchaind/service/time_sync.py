@@ -102,7 +102,8 @@ class TimeSync:
 
     def _is_time_in_use(self) -> bool:
         config = self._chains.targets.config
-        if config.schedules or config.wait_for_sync:
+        has_hours = config.schedules or any(page.span for page in config.pages.values())
+        if has_hours or config.wait_for_sync:
             return True
         return any(
             isinstance(layer.effect, effects.OnDisplay)

@@ -131,8 +131,11 @@ def _entries(pictures: Sequence[LastingPicture]) -> Iterator[RememberedChain | R
             configured_brightness=chain.brightness,
             half_current=controls.half_current,
         )
+        places = [record.placement.page for record, _ in layers]
+        arrivals = sorted(place.arrival for place in places if place)
         for record, lamps in sorted(layers, key=lambda layer: layer.record.placement.rank):
-            yield RememberedLayer(chain.name, _at_boot(record, layer_id=0), lamps)
+            lasting = _with_plain_arrival(_at_boot(record, layer_id=0), arrivals)
+            yield RememberedLayer(chain.name, lasting, lamps)
 
 
 def _is_as_configured(picture: LastingPicture) -> bool:
@@ -153,6 +156,14 @@ def _at_boot(record: LayerRecord, layer_id: int) -> LayerRecord:
         caller=Caller("", caller.uid if caller else None),
     )
     return record._replace(placement=placement, fade_start=(), fade_gaps=NO_LAMPS)
+
+
+def _with_plain_arrival(record: LayerRecord, arrivals: list[int]) -> LayerRecord:
+    """Return a page's record with its number among the chain's pages in place of a time."""
+    if not (place := record.placement.page):
+        return record
+    place = place._replace(arrival=arrivals.index(place.arrival))
+    return record._replace(placement=record.placement._replace(page=place))
 
 
 def _checked_lines(content: bytes) -> tuple[int, list[bytes]]:

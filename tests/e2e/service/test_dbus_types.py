@@ -30,6 +30,9 @@ CONFIG = (
     + table("led.stop", at="panel:10", spare="panel:11")
     + table("led.icon", at="panel:50@30")
     + table("led.relay", at="other:0", description="Pump")
+    + digits(range(42, 50), name="row", grids=[59, 60, 61])
+    + table("page.red", display="tile", text="I")
+    + table("page.day", display="tile", text="I", days="daily")
     + table("group", both=["panel:0", "other:1"])
     + schedule("dim", "1:00", "5:00", "other", brightness="50%")
     + schedule("dark", "1:00", "5:00", "other", blank=True)
@@ -52,18 +55,26 @@ ARGUMENTS = {
     "Display.ShowLevel": (1.0,),
     "Display.ShowImage": (b"\xff" * 9,),
     "Display.ShowClock": ("%u",),
+    "Display.ShowTimer": (1000,),
     "Virtual.OpenLeds": ("panel:1",),
     "Virtual.Refit": ([],),
     "Virtual.Cut": (0,),
 }
 NEEDED = {("Chain.SetBrightness", "fade-ms"): {"hold": ("b", True)}}  # beside an option
-SAMPLES = {"b": True, "d": 1.0, "u": 200, "t": 200, "au": [200]}
-WORDS = {"align": "right", "mode": "dot", "font": "", "controller": "pi5"}
+NEEDED |= {
+    (method, "dwell-ms"): {"page": ("s", "red")} for method in ARGUMENTS if ".Show" in method
+}
+TIMER_CONTROLS = ("Display.GetTimer", "Display.PauseTimer", "Display.ResumeTimer")
+SAMPLES = {"b": True, "d": 1.0, "u": 200, "t": 200, "x": 200, "au": [200]}
+WORDS = {"align": "right", "mode": "dot", "font": "", "controller": "pi5", "until": "3:05"}
 TYPED = re.compile(r"`([a-z-]+)`(?: or `([a-z-]+)`)? \((a*(?:[bdstux]|\{sv\}))[,:;)]")
 # What a method's text refers to for the rest of its keys, besides the interfaces' own.
 SEE_ALSO = {
-    "Display.ShowClock": "Display.ShowText",
-    "Manager.GetFaultHistory": "Chain.GetFaultHistory",
+    "Display.ShowClock": ["Display.ShowText"],
+    "Display.ShowTimer": ["Display.ShowText"],
+    "Manager.GetFaultHistory": ["Chain.GetFaultHistory"],
+    "Display.ListPages": ["Manager.Get"],
+    **{method: ["Manager.Release", "Manager.Get"] for method in TIMER_CONTROLS},
 }
 
 
@@ -97,8 +108,7 @@ def typed_in(text):
 
 
 def texts_for(method):
-    places = "Manager", "Chain", SEE_ALSO.get(method), method.partition(".")[0], method
-    return [place for place in places if place]
+    return ["Manager", "Chain", *SEE_ALSO.get(method, ()), method.partition(".")[0], method]
 
 
 def documented(method, key):
@@ -111,6 +121,8 @@ def documented(method, key):
 
 def call(connection, method, *arguments, on=None, **options):
     if method.startswith("Display"):
+        on = "tile" if "Page" in method else on
+        on = "row" if "Timer" in method else on
         path = names.display_path(on or ("bar" if "Level" in method else "digits"))
     else:
         path = on and names.chain_path(on)
@@ -118,6 +130,14 @@ def call(connection, method, *arguments, on=None, **options):
     reply = connection.send_and_get_reply(message, timeout=20)
     assert not wire_client.error_of(reply), (method, options, reply.body)
     return reply.body[0]
+
+
+def start_timer(leds, key, value):
+    """Start a timer that this option will choose, and return the option's value."""
+    if key == "id":
+        return leds.timer("row", 9)["id"]
+    leds.timer("row", 9, **{key: value})
+    return value
 
 
 def keys_in(value):
@@ -148,7 +168,12 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
                 [kind] = kinds
                 value = WORDS.get(key, "red") if kind == "s" else SAMPLES[kind]
                 value = 1 if key == "lines" else value
-                reply = ask(method, **NEEDED.get((method, key), {}), **{key: (kind, value)})
+                if method in TIMER_CONTROLS:
+                    value = start_timer(leds, key, value)
+                arguments = (0,) if key == "until" else ()
+                reply = ask(
+                    method, *arguments, **NEEDED.get((method, key), {}), **{key: (kind, value)}
+                )
                 confirmed.add((place, key, kind))
                 if method.endswith("OpenStream"):
                     reply.close()
@@ -169,6 +194,7 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
         ask("Manager.Blink", "beacon", colour=("s", "red"))
         ask("Manager.Set", "panel:2", 0.5, modulate=("b", True))
         ask("Display.ShowLevel")
+        ask("Display.ShowTimer")
         ask("Display.ShowText", "I", on="tile", font=("s", "builtin"), lines=("u", 1))
         ask("Chain.SetBrightness", 0.5, hold=("b", True))
         ask("Display.ShowClock", "%u", on="tube")

@@ -166,6 +166,7 @@ class Chain:
             stack=self._layers.stack,
             scene=self._scene,
             canvases=self._layers.animator.canvases,
+            calendar=self._context.wall_clock,
             encoder=self._link.encoder,
             showing=self._link.showing,
             health=self._scanner.health,
@@ -198,9 +199,7 @@ class Chain:
 
     def prepare(self, spec: LayerSpec, is_queued: bool = False) -> Layer:
         """Make a layer for `paint`, or raise an error if it does not fit. Nothing changes."""
-        layer = self._layers.animator.layer(spec, is_queued)
-        self._layers.stack.check_room(layer)
-        return layer
+        return self._layers.prepare(spec, is_queued)
 
     def paint(self, layer: Layer) -> Future[None]:
         self._layers.add(layer)
@@ -210,6 +209,11 @@ class Chain:
     def repaint(self, holder: str, effect: Effect, colour: str) -> Future[None] | None:
         """Give a stream's layer its next picture, in its place. Return None if it has no layer."""
         return self._show() if self._layers.repaint(holder, effect, colour) else None
+
+    def amend(self, layer: Layer, effect: Effect) -> Future[None]:
+        """Give a layer another effect, and leave all else about it as it is."""
+        self._layers.amend(layer, effect)
+        return self._show()
 
     def release(self, mask: int, chosen: LayerChoice) -> tuple[int, Future[None]]:
         """Take cells off some callers' layers. Also return how many layers that touched."""
@@ -235,6 +239,18 @@ class Chain:
         """Make these the layers of the start picture, of the schedules or of the fault lamps."""
         if self._layers.set_own(origin, specs):
             self._show()
+
+    def set_configured_pages(
+        self, specs: Sequence[LayerSpec], names: Mapping[str, Sequence[str]]
+    ) -> None:
+        """Take the pages that are in their hours, and each display's names of all, in order."""
+        if self._layers.set_configured_pages(specs, names):
+            self._show()
+
+    def turn_to(self, page: Layer) -> Future[None]:
+        """Show a page at once. Its loop goes on from there."""
+        self._layers.turn_to(page)
+        return self._show()
 
     def count_lost_frames(self, late: int = 0, dropped: int = 0) -> None:
         self._link.count_lost_frames(late, dropped)
@@ -345,8 +361,8 @@ class Chain:
         """Go on under a new setup, while deferring. The future is done once old wires are free.
 
         `keeps_layers` says that the layers need not be carried over, which takes a while for many.
-        Either way, the caller must give the chain its start picture, schedules and fault effects
-        again.
+        Either way, the caller must give the chain its start picture, pages, schedules and fault
+        effects again.
         """
         assert self._is_deferring
         freed = tasks.ready(None)

@@ -1,18 +1,22 @@
 """This module holds the layers of one running chain: those that show, and those that wait."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from time import monotonic_ns
 from typing import NamedTuple
 
+from ledchain_core import limits
+from ledchain_core.errors import LimitExceeded
 from ledchaind.scene.animator import Animator
-from ledchaind.scene.carry_over import CarriedLayer, carried, stack_of
-from ledchaind.scene.effects import Effect
+from ledchaind.scene.carry_over import CarriedLayer, carried, stack_of, successor_of
+from ledchaind.scene.effects import Effect, timer_in
 from ledchaind.scene.layer import Layer, LayerPlacement, LayerSpec, Origin
-from ledchaind.scene.stack import EndedLayer, StackChanges
+from ledchaind.scene.page_loop import Turn
+from ledchaind.scene.stack import EndedLayer, Stack, StackChanges
 
-# These follow from the configuration, the time and the faults, so they are never carried over.
-_MADE_AFRESH = (Origin.START, Origin.SCHEDULE, Origin.FAULT)
+# The service's own layers of these origins follow from the configuration, the time and the faults,
+# so they are never carried over.
+_MADE_AFRESH = (Origin.START, Origin.PAGE, Origin.SCHEDULE, Origin.FAULT)
 _EVERY_CELL = -1
 # A holder that has died never resumes its layers, so the oldest of these make way.
 _MOST_SUSPENDED = _MOST_RELEASED_IDS = 1024
@@ -52,6 +56,8 @@ class ChainLayers:
         self.released_ids = deque(released_ids, maxlen=_MOST_RELEASED_IDS)
         self._newly_released_ids: list[int] = []
         self._own: dict[Origin, dict[LayerSpec, Layer]] = {origin: {} for origin in _MADE_AFRESH}
+        # By display, the turns from which the loops go on once the configured pages have joined.
+        self._carried_turns: Mapping[str, Turn | None] | None = {}
 
     def stay_under(self, animator: Animator) -> None:
         """Go on under another configuration, in which every layer would be made just the same."""
@@ -64,10 +70,29 @@ class ChainLayers:
         showing = [
             carried(layer, own_layout)
             for layer in self.stack.layers
-            if layer.placement.origin not in _MADE_AFRESH
+            if layer.placement.caller or layer.placement.origin not in _MADE_AFRESH
         ]
         suspended = [carried(layer, own_layout) for layer in self._suspended.layers]
-        return ChainLayers(animator, showing, suspended, self.released_ids)
+        successor = ChainLayers(animator, showing, suspended, self.released_ids)
+        turns = {}
+        for name, loop in self.stack.loops.items():
+            lamps = own_layout.displays_by_name[name].lamps
+            if display := successor_of(name, lamps, animator.layout):
+                turns[display.name] = loop.turn_at(monotonic_ns())
+        successor._carried_turns = turns
+        return successor
+
+    def prepare(self, spec: LayerSpec, is_queued: bool) -> Layer:
+        """Make a layer for `add`, or raise an error if it does not fit. Nothing changes."""
+        if timer_in(spec.effect):
+            spec = self._with_its_pauses(spec)
+        layer = self.animator.layer(spec, is_queued)
+        self.stack.check_room(layer)
+        if layer.placement.page:
+            self._check_room_for_page(layer)
+            place = layer.place._replace(arrival=self._arrival_of(layer))
+            layer.placement = layer.placement._replace(page=place)
+        return layer
 
     def add(self, layer: Layer) -> None:
         self.stack.settle(monotonic_ns())
@@ -82,6 +107,13 @@ class ChainLayers:
             self.stack.repaint(layer, effect, animation)
             return True
         return False
+
+    def amend(self, layer: Layer, effect: Effect) -> None:
+        self.stack.settle(monotonic_ns())
+        if layer.mask:  # otherwise it has just ended
+            start_ns, colour = layer.placement.start_ns, layer.placement.colour
+            animation = self.animator.animate(effect, start_ns, colour, layer.mask)
+            self.stack.repaint(layer, effect, animation)
 
     def release(self, mask: int, chosen: LayerChoice) -> int:
         """Take cells off some callers' layers. Return how many layers that show were touched."""
@@ -138,6 +170,29 @@ class ChainLayers:
                 self.stack.insert(layers[spec])
         return True
 
+    def set_configured_pages(
+        self, specs: Sequence[LayerSpec], names: Mapping[str, Sequence[str]]
+    ) -> bool:
+        """Make these the service's own pages. Return whether anything has changed."""
+        turns, self._carried_turns = self._carried_turns, None
+        has_changed = self.set_own(Origin.PAGE, specs)
+        if names != self.stack.configured_pages:
+            if not has_changed:
+                self.stack.settle(monotonic_ns())
+            self.stack.order_pages(names)
+            has_changed = True
+        if turns is not None:
+            for display in self.stack.loops:
+                self.stack.set_turn(display, turns.get(display))
+        return has_changed
+
+    def turn_to(self, page: Layer) -> None:
+        """Begin a page's turn now."""
+        now_ns = monotonic_ns()
+        self.stack.settle(now_ns)
+        if page.on_display.display in self.stack.loops:
+            self.stack.set_turn(page.on_display.display, Turn(page, now_ns, now_ns))
+
     def take_changes(self) -> LayerChanges:
         self._suspended.take_ended()  # their holders hear of that when they try to resume them
         for layer, reason in self.stack.ended:
@@ -154,6 +209,31 @@ class ChainLayers:
             for layer in self.stack.layers
             if layer.placement.id not in kept_ids
         ]
+
+    def _with_its_pauses(self, spec: LayerSpec) -> LayerSpec:
+        """Return a held timer as it stood when it was suspended. Any other stays as it is."""
+        for suspended in self._suspended_with(spec.placement.id):
+            if timer_in(suspended.effect) and suspended.mask & spec.mask:
+                return spec._replace(effect=suspended.effect)
+        return spec
+
+    def _check_room_for_page(self, page: Layer) -> None:
+        display = page.on_display.display
+        names = {page.place.name, *self.stack.configured_pages.get(display, ())}
+        others = {other.place.name for other in _pages_on(self.stack, display)}
+        if page.place.name not in others and len(names | others) > limits.PAGES_A_DISPLAY:
+            raise LimitExceeded(
+                f"{display} may have {limits.PAGES_A_DISPLAY} pages. Release some, or give a name "
+                "that it has."
+            )
+
+    def _arrival_of(self, page: Layer) -> int:
+        """Return the arrival of the page that a new one replaces or resumes, or else its own."""
+        for stack in (self.stack, self._suspended):
+            for other in _pages_on(stack, page.on_display.display):
+                if other.place.name == page.place.name and other.placement.caller:
+                    return other.place.arrival
+        return page.placement.id
 
     def _bar_from_returning(self, layer: Layer) -> None:
         layer_id = layer.placement.id
@@ -173,6 +253,10 @@ class ChainLayers:
 
 def _can_be_resumed(layer: Layer) -> bool:
     return bool(layer.placement.holder) and layer.placement.origin is not Origin.STREAM
+
+
+def _pages_on(stack: Stack, display: str) -> Sequence[Layer]:
+    return stack.loops[display].layers if display in stack.loops else ()
 
 
 def _cells_of(layers: Iterable[Layer]) -> int:

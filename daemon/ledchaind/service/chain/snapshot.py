@@ -7,6 +7,7 @@ from ledchain_core.config.layout import Layout
 from ledchaind.health.faults import ChainHealth
 from ledchaind.player.messages import State
 from ledchaind.scene.amended import Scene
+from ledchaind.scene.animations import Calendar
 from ledchaind.scene.canvas import Canvas
 from ledchaind.scene.controls import Controls
 from ledchaind.scene.stack import Stack
@@ -28,6 +29,7 @@ class ChainSnapshot(NamedTuple):
     stack: Stack
     scene: Scene
     canvases: Mapping[str, Canvas]
+    calendar: Calendar
     encoder: Encoder | None  # while the chain is running
     showing: Encoded | None
     health: ChainHealth

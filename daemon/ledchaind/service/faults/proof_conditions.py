@@ -52,6 +52,8 @@ def require_unchanged(requested: RequestedLayer) -> None:
         raise no_verdict(chain, "does not show the layer yet. Leave at-usec out.")
     if layer.mask != requested.mask or layer.placement.end_ns <= chain.snapshot().now_ns:
         raise no_verdict(chain, "no longer shows the layer: it has ended or been replaced.")
+    if layer.placement.page and not layer.is_active(chain.snapshot().now_ns):
+        raise no_verdict(chain, "has gone on to another page. Give this one a longer dwell.")
 
 
 def require_showing(

@@ -1,4 +1,4 @@
-"""This package makes layers: of callers' requests, of streams, and of schedules.
+"""This package makes layers: of callers' requests, of streams, of pages and of schedules.
 
 It checks the limits and decides what is to be painted where. Each chain then shows and saves its
 own share.

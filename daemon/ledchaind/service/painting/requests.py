@@ -5,23 +5,26 @@ from time import monotonic_ns
 from typing import NamedTuple
 
 from ledchain_core import limits
-from ledchain_core.config.model import DEFAULT_PRIORITY
+from ledchain_core.config.model import DEFAULT_DWELL_MS, DEFAULT_PRIORITY
 from ledchain_core.config.targets import TargetPart, reaches_no_lamp
 from ledchain_core.errors import InvalidArgument, LimitExceeded
 from ledchaind.scene.animations import FOREVER, MS
 from ledchaind.scene.effects import Effect
 from ledchaind.scene.layer import (
+    START_PRIORITY,
     Caller,
     ExactValues,
     LayerPlacement,
     LayerSpec,
     Origin,
+    PagePlace,
     layer_colour,
 )
 from ledchaind.scene.stack import EndedLayer
 from ledchaind.service.chain.chains import Chains
 from ledchaind.service.chain.layers import LayerChoice
 from ledchaind.service.faults.proof import Proof, Prover
+from ledchaind.service.reports.asked import Report, layer_report
 from ledchaind.service.reports.shown import Hindrance, RequestedLayer, hindrance_of_request
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.context import Context
@@ -51,6 +54,8 @@ class LayerOptions(NamedTuple):
     resume: int = 0  # the id that the layer had before a restart
     colour: str = ""
     prove: bool = False
+    page: str = ""  # only of what a display shows
+    dwell_ms: int = DEFAULT_DWELL_MS
 
 
 class PaintRequest(NamedTuple):
@@ -79,6 +84,9 @@ class PaintRequest(NamedTuple):
             holder=options.holder,
             colour=layer_colour(options.colour, paint.has_own_colour),
         )
+        if options.page:
+            place = PagePlace(options.page, options.dwell_ms)
+            placement = placement._replace(priority=START_PRIORITY, origin=Origin.PAGE, page=place)
         return LayerSpec(placement, paint.effect, paint.mask, self.exact)
 
 
@@ -87,6 +95,7 @@ class PaintOutcome(NamedTuple):
     failed: list[str]  # those of the request's chains that cannot show it
     hindrance: Hindrance | None  # why some of the request does not show
     proof: Proof | None
+    covered_by: Report | None = None  # the layer that hides it, if that is the hindrance
 
 
 class Requests:
@@ -135,6 +144,8 @@ class Requests:
         elif layers:
             with self._chains.in_one_step():
                 shown = [requested.chain.paint(requested.layer) for requested in layers]
+        if options.page and options.prove and not is_queued:  # only what shows can be proved
+            shown += [requested.chain.turn_to(requested.layer) for requested in layers]
         if 0 < options.at_usec * 1000 < now_ns - MS:
             for chain in chains:
                 chain.count_lost_frames(late=1)
@@ -180,6 +191,9 @@ class Requests:
             outcome = outcome._replace(proof=proof)
         if hindrance := hindrance_of_request(layers):
             outcome = outcome._replace(hindrance=hindrance)
+            if hindrance.covering:
+                report = layer_report(hindrance.covering, self._context.wall_clock, monotonic_ns())
+                outcome = outcome._replace(covered_by=report)
         return outcome
 
     def _id_and_start_ns(self, options: LayerOptions) -> tuple[int, int]:

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 from ledchain_core.config.model import ScheduleConfig
 from ledchain_core.config.patterns import CHASE, find_pattern
@@ -17,10 +16,8 @@ from ledchaind.service.chain.chain import Chain
 from ledchaind.service.chain.chains import Chains
 from ledchaind.service.runtime.context import Context
 from ledchaind.service.runtime.journal import JournalEvent
+from ledchaind.service.runtime.span_alarm import SpanAlarm
 from ledchaind.service.runtime.wall_clock import utc_offset_s, wall_time_s
-
-if TYPE_CHECKING:
-    from ledchaind.service.runtime.alarm import Alarm
 
 ScheduledChases = Mapping[str, Mapping[str, effects.Chase]]  # by target, and then by chain
 
@@ -43,7 +40,7 @@ class Schedules:
     def __init__(self, context: Context, chains: Chains) -> None:
         self._context, self._chains = context, chains
         self.holding_names: set[str] = set()
-        self._alarm: Alarm | None = None  # only while there are schedules
+        self._alarm = SpanAlarm(context.loop, self.follow_time)
         self._chases: ScheduledChases = {}
 
     def follow_configuration(self, chases: ScheduledChases) -> None:
@@ -53,7 +50,7 @@ class Schedules:
     def _follow(self) -> None:
         """Give each chain the schedules that hold on it, and their layers."""
         targets, now_s = self._chains.targets, wall_time_s()
-        self._set_alarm(now_s)
+        self._alarm.set([schedule.span for schedule in targets.config.schedules.values()], now_s)
         holding = self._holding_at(now_s)
         self._log_changes({entry.schedule.name for entry in holding})
         by_chain: dict[str, list[HoldingSchedule]] = {name: [] for name in self._chains}
@@ -82,17 +79,6 @@ class Schedules:
             if (began_s := schedule.span.began_s(now_s, utc_offset_s)) is not None:
                 holding.append(HoldingSchedule(schedule, began_s))
         return sorted(holding, key=lambda entry: entry.began_s)
-
-    def _set_alarm(self, now_s: int) -> None:
-        if schedules := self._chains.targets.config.schedules.values():
-            from ledchaind.service.runtime.alarm import Alarm
-
-            self._alarm = self._alarm or Alarm(self._context.loop, self.follow_time)
-            edges_s = (schedule.span.next_edge_s(now_s, utc_offset_s) for schedule in schedules)
-            self._alarm.set(min(edges_s), now_s)
-        elif self._alarm:
-            self._alarm.close()
-            self._alarm = None
 
     def _log_changes(self, holding_names: set[str]) -> None:
         for name in sorted(holding_names ^ self.holding_names):

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from ledchain_core import bitsets
 from ledchain_core.displays.display import Lettering
 from ledchaind.scene import effects
-from ledchaind.scene.animations import FOREVER, MS
+from ledchaind.scene.animations import FOREVER, MS, Calendar
 from ledchaind.scene.layer import Layer, Origin
 from ledchaind.scene.levels import FULL
+from ledchaind.scene.timers import TimerRun
 from ledchaind.service.chain.snapshot import ChainSnapshot
 
 Report = dict[str, object]  # in the keys that D-Bus has
 
 
-def layer_report(layer: Layer, now_ns: int) -> Report:
+def layer_report(layer: Layer, calendar: Calendar, now_ns: int) -> Report:
     """Return what a layer is, whose it is, and what it asks for."""
     placement = layer.placement
     report: Report = {
@@ -26,8 +27,14 @@ def layer_report(layer: Layer, now_ns: int) -> Report:
     }
     if placement.label:
         report["schedule" if placement.origin is Origin.SCHEDULE else "label"] = placement.label
+    if placement.page:
+        report["page"] = placement.page.name
     if placement.end_ns != FOREVER:
         report["remaining-ms"] = (placement.end_ns - now_ns) // MS
+    if timer := effects.timer_in(layer.effect):
+        if "remaining-ms" in report:
+            report["ends-in-ms"] = report["remaining-ms"]
+        report |= _timer_state(TimerRun(timer, placement.start_ns, calendar), placement.id, now_ns)
     if caller := placement.caller:
         report |= {key: value for key, value in caller._asdict().items() if value is not None}
         if not caller.sender:
@@ -52,6 +59,16 @@ def lit_steps(snapshot: ChainSnapshot, layer: Layer) -> Iterator[tuple[int, int]
         if at_ns >= placement.end_ns:
             return
         yield at_ns, lit
+
+
+def _timer_state(run: TimerRun, layer_id: int, now_ns: int) -> Report:
+    """While the time of day is awaited, a remembered timer is reported as not yet begun."""
+    remaining_ns = run.length_ns if run.is_in_doubt else run.remaining_ns(now_ns)
+    return {
+        "remaining-ms": -(-remaining_ns // MS),  # rounded up, so that 0 means that it is over
+        "paused": run.is_paused,
+        "timer-id": run.timer.first_id or layer_id,
+    }
 
 
 def _asked_values(layer: Layer) -> Report:
@@ -80,6 +97,9 @@ def _content_values(content: effects.Content) -> Report:
             return {"text": text, "align": align, **_lettering_values(content.lettering)}
         case effects.Clock(time_format, align):
             return {"format": time_format, "align": align, **_lettering_values(content.lettering)}
+        case effects.Timer(length_ms, counts_up, shows_tenths, align, lettering):
+            values = {"length-ms": length_ms, "up": counts_up, "tenths": shows_tenths}
+            return {**values, "align": align, **_lettering_values(lettering)}
         case effects.Gauge(value):
             return {"value": value}
     return {}

@@ -2,22 +2,27 @@
 
 from ledchain_core.displays.display import Typeset
 from ledchaind.scene import effects
+from ledchaind.scene.layer import Layer
 from ledchaind.scene.misreads import MisreadGuard
 from ledchaind.service.chain.snapshot import ChainSnapshot
 from ledchaind.service.reports.asked import Report
 
 
-def shown_text(snapshot: ChainSnapshot, display: str) -> str:
-    """Return the text of the display's top layer, if that is a text. Dimming does not count."""
+def top_layer(snapshot: ChainSnapshot, display: str) -> Layer | None:
+    """Return the uppermost active layer on any of a display. Dimming does not count."""
     mask = snapshot.canvases[display].mask
     covering = snapshot.stack.showing(
         mask, snapshot.now_ns, lambda layer: not layer.placement.modulates
     )
-    for layer, _ in covering:
+    return next((layer for layer, _ in covering), None)
+
+
+def shown_text(snapshot: ChainSnapshot, display: str) -> str:
+    """Return the text of the display's top layer, if that is a text."""
+    if layer := top_layer(snapshot, display):
         match layer.effect:
             case effects.OnDisplay(name, effects.Text(text)) if name == display:
                 return text
-        break
     return ""
 
 

@@ -175,7 +175,8 @@ def hindrances_of_layer(
         else:
             by_later_stages.append(Hindrance(reason, cells & lit))
     yield from _hindering_layers(snapshot, layer, lit)
-    yield from (hindrance for hindrance in by_later_stages if hindrance.cells)
+    if layer.is_active(snapshot.now_ns):  # those stages have judged another page, if not
+        yield from (hindrance for hindrance in by_later_stages if hindrance.cells)
 
 
 def _may_be_hindered(requested: RequestedLayer) -> bool:
@@ -207,7 +208,7 @@ def _hindering_layers(snapshot: ChainSnapshot, layer: Layer, lit: int) -> Iterat
         if other is layer:
             return
         above = other.placement
-        if not above.is_active(now_ns) or above.id == own.id:
+        if not above.is_active(now_ns) or above.id == own.id or above.page:
             continue
         if not above.modulates or (own.modulates and own.priority == above.priority):
             yield Hindrance(HiddenBy.LAYER, other.mask & layer.mask, other)

@@ -41,7 +41,7 @@ def layer_reports(chains: Chains, parts: Sequence[TargetPart], offset: int) -> l
     for name, mask in masks.items():
         snapshot, uncovered = chains[name].snapshot(), mask
         for layer in snapshot.stack.on(mask):
-            on_top = layer.mask & uncovered if layer.placement.is_active(snapshot.now_ns) else 0
+            on_top = layer.mask & uncovered if layer.is_active(snapshot.now_ns) else 0
             uncovered &= ~on_top
             if snapshot.now_ns < layer.placement.end_ns:
                 found.append((layer, snapshot, on_top.bit_count()))
@@ -54,7 +54,7 @@ def layer_reports(chains: Chains, parts: Sequence[TargetPart], offset: int) -> l
             "chain": name,
             "lamps": (layer.mask & masks[name]).bit_count(),
             "on-top": on_top_count,
-            **layer_report(layer, now_ns),
+            **layer_report(layer, snapshot.calendar, now_ns),
         }
         if layer.placement.start_ns > now_ns:
             entry["starts-in-ms"] = (layer.placement.start_ns - now_ns) // MS
@@ -69,7 +69,8 @@ def _accounts(snapshot: ChainSnapshot, cells: list[int], only_last_scan: bool) -
     verdicts = known.verdicts(snapshot, mask, only_last_scan)
     top_layers: dict[int, Report] = {}
     for layer, on_top in snapshot.stack.showing(mask, snapshot.now_ns):
-        top_layers |= dict.fromkeys(bitsets.members(on_top), layer_report(layer, snapshot.now_ns))
+        report = layer_report(layer, snapshot.calendar, snapshot.now_ns)
+        top_layers |= dict.fromkeys(bitsets.members(on_top), report)
     on_off_cells = set(bitsets.members(layout.chain.on_off & mask))
     entries = []
     for cell in cells:

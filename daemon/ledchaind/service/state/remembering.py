@@ -4,12 +4,19 @@ from functools import partial
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
-from ledchaind.scene.carry_over import carried
+from ledchain_core.times.span import DailySpan
+from ledchaind.scene.carry_over import CarriedLayer, carried
+from ledchaind.scene.effects import timer_in
+from ledchaind.scene.layer import Layer
+from ledchaind.scene.timers import TimerRun
 from ledchaind.service.chain.chain import Chain
 from ledchaind.service.chain.chains import Chains
+from ledchaind.service.chain.snapshot import ChainSnapshot
 from ledchaind.service.runtime.context import Context
 from ledchaind.service.runtime.future import Future
 from ledchaind.service.runtime.journal import JournalEvent, NoticeLog
+from ledchaind.service.runtime.span_alarm import SpanAlarm
+from ledchaind.service.runtime.wall_clock import wall_time_s
 from ledchaind.service.state.saver import is_remembered
 from ledchaind.store.files import may_exist
 
@@ -22,6 +29,7 @@ _NO_FOLDER = "Nothing is remembered, for want of a folder. Give ledchaind a --st
 _GATHER_NS = 1_000_000_000  # a script's requests go into one write
 _APART_NS = 30_000_000_000
 _RETRY_NS = 5_000_000_000
+_ANY_SPAN = DailySpan(0, 0)  # an alarm needs a time, though only a setting of the clock matters
 
 
 class RememberedPictures:
@@ -38,6 +46,7 @@ class RememberedPictures:
         self._file: RememberedFile | None = None
         self._worker: Worker | None = None
         self._timer = context.loop.timer(partial(self._write, is_rationed=True))
+        self._clock_alarm = SpanAlarm(context.loop, self.on_change)
         self._notice_log = NoticeLog(context.journal, store="remembered")
         self._remembering: list[tuple[str, str]] | None = None  # the names and wires of chains
         self._has_news = False
@@ -92,9 +101,16 @@ class RememberedPictures:
         self._worker = self._worker or Worker(self._context.loop)
         remembering = [chain for chain in self._chains.values() if chain.layout.chain.remember]
         pictures = list(map(_lasting_picture, remembering))
+        self._watch_clock(pictures)
         self._writes_under_way += 1
         written = self._worker.submit(partial(self._file.write, pictures))
         written.add_done_callback(partial(self._on_written, is_rationed))
+
+    def _watch_clock(self, pictures: list["LastingPicture"]) -> None:
+        """A timer is written with its time of day, so write again if the clock is set."""
+        layers = (layer for picture in pictures for layer in picture.layers)
+        has_timer = any(timer_in(layer.record.effect) for layer in layers)
+        self._clock_alarm.set([_ANY_SPAN] if has_timer else [], wall_time_s())
 
     def _on_written(self, is_rationed: bool, written: Future[bool]) -> None:
         self._writes_under_way -= 1
@@ -113,6 +129,16 @@ class RememberedPictures:
 def _lasting_picture(chain: Chain) -> "LastingPicture":
     from ledchaind.store.remembered import LastingPicture
 
-    lasting = filter(is_remembered, chain.snapshot().stack.layers)
-    layers = [carried(layer, chain.layout) for layer in lasting]
+    snapshot = chain.snapshot()
+    lasting = filter(is_remembered, snapshot.stack.layers)
+    layers = [_for_a_reboot(layer, snapshot) for layer in lasting]
     return LastingPicture(chain.layout, chain.own_controls, layers)
+
+
+def _for_a_reboot(layer: Layer, snapshot: ChainSnapshot) -> CarriedLayer:
+    record, lamps = carried(layer, snapshot.layout)
+    if timer := timer_in(layer.effect):
+        run = TimerRun(timer, layer.placement.start_ns, snapshot.calendar)
+        effect = layer.on_display._replace(content=run.remembered(layer.placement.id))
+        record = record._replace(effect=effect)
+    return CarriedLayer(record, lamps)

@@ -11,8 +11,6 @@ from ledchaind.service.runtime.journal import JournalEvent
 from ledchaind.store.layers import LayerFile, LayerFileChange, SavedSettings
 from ledchaind.store.succession import ChainIdentity
 
-# A stream ends with the service, and the service's own layers are made afresh.
-_SAVED_ORIGINS = (Origin.REQUEST, Origin.LAMP_TEST)
 _RETRY_S = 5
 
 
@@ -62,9 +60,7 @@ class Saver:
     ) -> None:
         """Save new or different layers, those that have lost lamps, and the settings."""
         layout = self._layout
-        changed = [
-            layer for layer in (*rewritten, *cut) if layer.placement.origin in _SAVED_ORIGINS
-        ]
+        changed = [layer for layer in (*rewritten, *cut) if _is_saved(layer)]
         if layout.chain.remember:
             self._tell_of_lasting_change(settings.controls, changed)
         if not self._file or (not changed and settings == self._settings):
@@ -102,10 +98,16 @@ class Saver:
             self.trouble = ""
 
 
+def _is_saved(layer: Layer) -> bool:
+    """A stream ends with the service, and the service's own layers are made afresh."""
+    placement = layer.placement
+    return placement.origin is Origin.LAMP_TEST or placement.is_requested
+
+
 def is_remembered(layer: Layer) -> bool:
     """Return whether `remember` keeps a layer.
 
     A queued layer is not kept until it begins: after a reboot nothing could say when that is.
     """
     placement = layer.placement
-    return placement.origin is Origin.REQUEST and placement.is_lasting and not layer.is_queued
+    return placement.is_requested and placement.is_lasting and not layer.is_queued

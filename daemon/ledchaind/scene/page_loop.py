@@ -1,0 +1,203 @@
+"""This module says which of a display's pages has its turn at any moment.
+
+A page is an ordinary layer that is active only during its turn. So all that holds for layers holds
+for pages: they expire, are held, released, saved and guarded by the same code. Like an animation,
+the turn follows from the time, so frames are made ahead and a change of page is the player's edge.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import attrgetter, or_
+from typing import NamedTuple
+
+from ledchaind.scene.animations import FOREVER, MS, Animation, Look
+from ledchaind.scene.layer import Layer
+
+
+class Turn(NamedTuple):
+    """A turn is one stay of a page on its display."""
+
+    page: Layer
+    since_ns: int
+    origin_ns: int  # when its scrolling began, which is later if the page was replaced meanwhile
+
+    def end_ns(self, at_ns: int) -> int:
+        """Return the first moment, from `at_ns` on, at which the turn may end.
+
+        That is when the page has had its dwell, and is not in the middle of scrolling.
+        """
+        earliest_ns = max(at_ns, self.since_ns + self.page.place.dwell_ms * MS)
+        if not (round_ns := self.page.animation.round_ns):
+            return earliest_ns
+        rounds_begun = -((self.origin_ns - earliest_ns) // round_ns)
+        return self.origin_ns + max(1, rounds_begun) * round_ns
+
+    def continued_by(self, page: Layer, at_ns: int) -> "Turn":
+        """Return this turn with a page that has replaced its own.
+
+        The dwell runs on, or a page that is rewritten often would never give way. Scrolling runs
+        on too until the text has been seen whole, or its end would never show.
+        """
+        is_seen_whole = at_ns >= self.origin_ns + self.page.animation.round_ns
+        if is_seen_whole and page.on_display.content != self.page.on_display.content:
+            return Turn(page, self.since_ns, origin_ns=at_ns)
+        return self._replace(page=page)
+
+
+class _Stretch(NamedTuple):
+    """A stretch is a time in which the turn stays the same. It has none if no page has begun."""
+
+    turn: Turn | None
+    from_ns: int
+    until_ns: int
+
+
+class PageLoop:
+    """A loop is the pages of one display, and the turn that they have come to.
+
+    The order is that of `configured_names`, and for the other pages that of their arrival. Of
+    several layers with one name, the uppermost is the page. Call `settle` before any change.
+    """
+
+    def __init__(self, configured_names: Sequence[str], now_ns: int) -> None:
+        self.configured_names = configured_names
+        self.layers: list[Layer] = []  # from the bottom up
+        self._settled_ns = now_ns
+        self._settled_turn: Turn | None = None  # the changes since then have yet to be applied
+        self._present: _Stretch | None = None  # the one at `_settled_ns`, after those changes
+        self._ahead: _Stretch | None = None  # the last one that was looked up
+
+    @property
+    def mask(self) -> int:
+        return reduce(or_, (layer.mask for layer in self.layers), 0)
+
+    def add(self, layer: Layer) -> None:
+        layer.has_turn = lambda now_ns: self.page_at(now_ns) is layer
+        if layer.animation.round_ns:
+            layer.animation = _FromEachTurn(layer, self)
+        self.layers = sorted([*self.layers, layer], key=attrgetter("order"))
+        self._present = self._ahead = None
+
+    def remove(self, layer: Layer) -> None:
+        self.layers.remove(layer)
+        self._present = self._ahead = None
+
+    def reorder(self, configured_names: Sequence[str]) -> None:
+        self.configured_names = configured_names
+        self._present = self._ahead = None
+
+    def go_on_from(self, turn: Turn | None) -> None:
+        """Make this the present turn. With None, the loop begins at its first page."""
+        self._settled_turn = turn
+        self._present = self._ahead = None
+
+    def settle(self, now_ns: int) -> bool:
+        """Move on to a moment. Return whether the turn may have changed on the way."""
+        before = self._stretch_at(self._settled_ns)
+        self._present = self._stretch_at(now_ns)
+        self._settled_turn, self._settled_ns = self._present.turn, max(self._settled_ns, now_ns)
+        return self._present is not before
+
+    def turn_at(self, now_ns: int) -> Turn | None:
+        return self._stretch_at(now_ns).turn
+
+    def page_at(self, now_ns: int) -> Layer | None:
+        turn = self.turn_at(now_ns)
+        return turn.page if turn else None
+
+    def next_change_ns(self, after_ns: int) -> int:
+        return self._stretch_at(after_ns).until_ns
+
+    def pages_at(self, now_ns: int) -> dict[str, Layer]:
+        """Return the pages that are in the loop at a moment, by name and in its order."""
+        uppermost = {
+            layer.place.name: layer for layer in self.layers if layer.placement.is_active(now_ns)
+        }
+        return {page.place.name: page for page in sorted(uppermost.values(), key=self.position_of)}
+
+    def page_after(self, earlier: Layer | None, now_ns: int) -> Layer:
+        """Return the page that follows another, even if that has left. The loop must have one."""
+        pages = list(self.pages_at(now_ns).values())
+        if earlier:
+            for page in pages:
+                if self.position_of(page) > self.position_of(earlier):
+                    return page
+        return pages[0]
+
+    def position_of(self, page: Layer) -> tuple[int, int]:
+        """Return the key that sorts pages into the loop's order."""
+        if page.place.name in self.configured_names:
+            return self.configured_names.index(page.place.name), 0
+        return len(self.configured_names), page.place.arrival
+
+    def _stretch_at(self, now_ns: int) -> _Stretch:
+        """Return the stretch of a moment. One before the last `settle` counts as the present."""
+        if not self._present:
+            self._present = self._stretch_from(self._settled_turn, self._settled_ns)
+        if now_ns < self._present.until_ns:
+            return self._present
+        stretch = self._ahead if self._ahead and self._ahead.from_ns <= now_ns else self._present
+        while stretch.until_ns <= now_ns:
+            stretch = self._stretch_from(stretch.turn, stretch.until_ns)
+            if stretch.until_ns <= now_ns:
+                stretch = self._skip_whole_loops(stretch, now_ns)
+        self._ahead = stretch
+        return stretch
+
+    def _stretch_from(self, earlier: Turn | None, at_ns: int) -> _Stretch:
+        """Return the stretch that begins at a moment, after the turn that went before."""
+        pages, until_ns = self.pages_at(at_ns), self._next_coming_or_going_ns(at_ns)
+        if not pages:
+            return _Stretch(None, at_ns, until_ns)
+        turn = None
+        if earlier and (namesake := pages.get(earlier.page.place.name)):
+            turn = earlier.continued_by(namesake, at_ns)
+        has_others = len(pages) > 1
+        if not turn or (has_others and turn.end_ns(at_ns) == at_ns):
+            turn = Turn(self.page_after(earlier.page if earlier else None, at_ns), at_ns, at_ns)
+        if has_others:
+            until_ns = min(until_ns, turn.end_ns(at_ns))
+        return _Stretch(turn, at_ns, until_ns)
+
+    def _skip_whole_loops(self, stretch: _Stretch, towards_ns: int) -> _Stretch:
+        """Return the same page's last turn before a moment, so that a far one is quick to find."""
+        turn, from_ns = stretch.turn, stretch.from_ns
+        if not turn or turn.since_ns != from_ns:
+            return stretch
+        loop_ns = sum(Turn(page, 0, 0).end_ns(0) for page in self.pages_at(from_ns).values())
+        last_ns = min(towards_ns, self._next_coming_or_going_ns(from_ns) - 1)
+        later_ns = last_ns - (last_ns - from_ns) % loop_ns
+        return self._stretch_from(Turn(turn.page, later_ns, later_ns), later_ns)
+
+    def _next_coming_or_going_ns(self, after_ns: int) -> int:
+        placements = [layer.placement for layer in self.layers]
+        moments_ns = [placement.start_ns for placement in placements]
+        moments_ns += [placement.end_ns for placement in placements]
+        return min((at_ns for at_ns in moments_ns if at_ns > after_ns), default=FOREVER)
+
+
+class _FromEachTurn(Animation):
+    """This is the animation of a page that scrolls or plays, begun anew at each of its turns."""
+
+    def __init__(self, page: Layer, loop: PageLoop) -> None:
+        self._page, self._loop, self._played = page, loop, page.animation
+        self.has_greys, self.steps = self._played.has_greys, self._played.steps
+        self.round_ns = self._played.round_ns
+
+    def look(self, now_ns: int) -> Look:
+        return self._played.look(now_ns - self._delay_ns(now_ns))
+
+    def next_change_ns(self, now_ns: int) -> int:
+        delay_ns = self._delay_ns(now_ns)
+        return self._played.next_change_ns(now_ns - delay_ns) + delay_ns
+
+    def lit_steps(self, mask: int, now_ns: int) -> Iterator[tuple[int, int]]:
+        delay_ns = self._delay_ns(now_ns)
+        for at_ns, cells in self._played.lit_steps(mask, now_ns - delay_ns):
+            yield at_ns + delay_ns, cells
+
+    def _delay_ns(self, now_ns: int) -> int:
+        turn = self._loop.turn_at(now_ns)
+        if not turn or turn.page is not self._page:
+            return 0
+        return min(turn.origin_ns, now_ns) - self._page.placement.start_ns
