@@ -30,7 +30,6 @@ from ledchaind.service.reports.pages import page_reports
 from ledchaind.service.reports.shown import shown_levels
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.future import Future
-from ledchaind.service.runtime.wall_clock import local_time_text, ms_until_local_time
 from ledchaind.service.service import Service
 
 _DRAW = PAINT | {
@@ -152,7 +151,8 @@ class DisplayInterface:
         parse_clock_format(readers.checked_text("The format", asked, limits.LABEL_CHARACTERS))
         lettering = self._lettering(options)
         content = effects.Clock(asked, options.get("align", "left"), lettering)
-        sample = local_time_text(clock_format(self._display, asked, lettering), monotonic_ns())
+        time_format = clock_format(self._display, asked, lettering)
+        sample = self._service.context.wall_clock.true_text(time_format, monotonic_ns())
         typeset = self._display.typeset(sample, content.align, lettering, is_time=True)
         if typeset.scroll_steps > 1:
             raise InvalidArgument(f"{quoted(sample)} does not fit {self.Name}. Shorten the format.")
@@ -222,7 +222,8 @@ class DisplayInterface:
         if length_ms:
             raise InvalidArgument("until takes the place of a length. Give a length of 0 with it.")
         time_s = parse_time_s(options["until"])
-        if self._service.context.wall_clock.is_waiting_for_sync:
+        wall_clock = self._service.context.wall_clock
+        if wall_clock.is_waiting_for_sync:
             raise Unavailable(
                 "The system's time is not synchronised, so a timer cannot run until a time of day. "
                 "Give a length instead."
@@ -231,7 +232,7 @@ class DisplayInterface:
         asked_ns = options.get("resume", 0) * 1000 or monotonic_ns()
         start_ns = max(asked_ns, options.get("at_usec", 0) * 1000)
         latest_ns = monotonic_ns() + limits.LONGEST_DURATION_MS * MS  # a later one is refused
-        return ms_until_local_time(time_s, min(start_ns, latest_ns))
+        return wall_clock.ms_until(time_s, min(start_ns, latest_ns))
 
     def _chosen_timer(self, options: Options) -> Layer:
         timer_id = options.pop("id", None)
