@@ -1,4 +1,4 @@
-"""Draw every built-in glyph: .venv/bin/python docs/tools/font_sheet.py [FILE]"""
+"""Draw the built-in glyphs: .venv/bin/python docs/tools/font_sheet.py [FILE]"""
 
 import io
 import sys
@@ -10,7 +10,7 @@ from PIL import Image
 
 from ledchain.segments import MARKS, SEGMENTS
 from ledchain_core.displays.digits import FONTS
-from ledchain_core.displays.fonts import SUBSTITUTE, dots
+from ledchain_core.displays.fonts import SUBSTITUTE, alphabets
 from ledchain_core.displays.screen import palette
 from ledchain_core.displays.screen.segment_shapes import digit_shapes
 from ledchain_core.displays.screen.shapes import Box, Disc, Drawing, Label, Shape, moved
@@ -54,7 +54,9 @@ def sheet() -> Drawing:
         kind: {character: segment_glyph(kind, lit) for character, lit in font.items()}
         for kind, font in FONTS.items()
     }
-    fonts["5x7"] = {character: dot_glyph(rows) for character, rows in dots.GLYPHS.items()}
+    fonts["5x7"] = {
+        character: dot_glyph(rows) for character, rows in alphabets.all_glyphs().items()
+    }
     shapes: list[Shape] = []
     top = MARGIN_PX
     for title, glyphs in fonts.items():

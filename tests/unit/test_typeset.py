@@ -60,19 +60,33 @@ def test_seven_segment_text(text, expected):
         ("−5 – —", "-5 - -"),
         ("20℃", "20°C"),
         ("20º", "20°"),
-        ("ÉÅÑØ", "EANO"),
-        ("E\u0301", "E"),
-        ("Straße", "Strasse"),
         ("１２", "12"),
         ("1\u00a0000", "1 000"),
         ("a…", "a..."),
-        ("“A”", '"A"'),
         ("\ufeff1\u200b2\t3", "12 3"),
     ],
 )
 def test_typography_comes_down_to_the_nearest_glyph(kind, typed, plain):
     assert typeset_digits(typed, FONTS[kind], {}) == (typeset_digits(plain, FONTS[kind], {})[0], "")
     assert typeset_columns(typed, {}) == (typeset_columns(plain, {})[0], "")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("typed", "plain", "reported"),
+    [
+        ("ÉÅÑØÉ", "EANOE", "ÉÅÑØ"),
+        ("E\u0301", "E", "É"),
+        ("x\u0302", "x", "x\u0302"),
+        ("Łódź", "Lodz", "Łóź"),
+        ("ǅ", "Dz", "ǅ"),
+        ("Straße", "Strasse", ""),
+        ("“Æ”", '"AE"', ""),
+    ],
+)
+def test_digits_report_a_dropped_accent_but_not_another_spelling(kind, typed, plain, reported):
+    digits, _ = typeset_digits(plain, FONTS[kind], {})
+    assert typeset_digits(typed, FONTS[kind], {}) == (digits, reported)
 
 
 @pytest.mark.parametrize("text", ["日", "½", "≠", "⁴", "\x1b", "😀", SUBSTITUTE])

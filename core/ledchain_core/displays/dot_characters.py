@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache, partial
 
 from ledchain_core.displays.digit_row import DigitLamps, DigitRow, read_digits
 from ledchain_core.displays.display import Position
-from ledchain_core.displays.fonts import dots
 from ledchain_core.displays.keys import DisplayKeys, parse_dot_glyph
 from ledchain_core.displays.legibility import Legibility
 from ledchain_core.displays.screen import palette, pixels, shapes
@@ -56,7 +55,11 @@ class DotCharacters(DigitRow):
 
     @cached_property
     def legibility(self) -> Legibility:
-        font = ((character, _centred(rows).segments) for character, rows in dots.GLYPHS.items())
+        from ledchain_core.displays.fonts import alphabets  # needed only once a dot is dead
+
+        glyphs = alphabets.all_glyphs()
+        del glyphs["\N{LATIN SMALL LETTER DOTLESS I}"]  # an i without its dot misleads few
+        font = ((character, _centred(rows).segments) for character, rows in glyphs.items())
         return Legibility(
             font, {character: _centred(rows).segments for character, rows in self.glyphs.items()}
         )

@@ -2,7 +2,8 @@
 
 A character is looked up as it is, then in the other case, then in ever simpler spellings. At each
 step the user's glyphs come before the font's. What is never found is drawn as the font's
-substitute (three bars on digits, a chequered block in dots) and reported.
+substitute (three bars on digits, a chequered block in dots) and reported. A letter that
+loses its accent is reported too, since that may make another word.
 """
 
 import unicodedata
@@ -10,10 +11,13 @@ from collections.abc import Container, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from ledchain_core.displays.fonts import SUBSTITUTE, dots
+from ledchain_core.displays.fonts import SUBSTITUTE
+from ledchain_core.displays.fonts.built_in import BUILTIN, FONTS
+from ledchain_core.displays.fonts.font import Rows
 from ledchain_core.displays.fonts.spelling import (
     equivalents,
     is_invisible,
+    loses_accent,
     simpler,
     split_characters,
 )
@@ -54,47 +58,57 @@ def typeset_digits(
     return digits, substituted
 
 
-def typeset_dots(
-    text: str, glyphs: Mapping[str, tuple[str, ...]]
-) -> tuple[list[tuple[str, ...]], str]:
-    """Return the rows of each character, and the substituted characters."""
-    names, substituted = spell_text(text, glyphs, dots.GLYPHS)
-    return [glyphs[name] if name in glyphs else dots.GLYPHS[name] for name in names], substituted
+def typeset_dots(text: str, glyphs: Mapping[str, Rows]) -> tuple[list[Rows], str]:
+    """Return the rows of each character in the 5x7 font, and the substituted characters."""
+    font = FONTS[BUILTIN]
+    names, substituted = spell_text(text, glyphs, font)
+    return [glyphs.get(name) or font.glyph(name).rows for name in names], substituted
 
 
 def spell_text(text: str, user: Container[str], font: Container[str]) -> tuple[list[str], str]:
     """Return the names of the glyphs that draw the text, and the characters that have none."""
-    names: list[str] = []
-    substituted: dict[str, None] = {}
-    for character in split_characters(text):
+    characters = split_characters(text)
+    names_of: dict[str, list[str]] = {}
+    lacking = ""
+    for character in dict.fromkeys(characters):
         spelling = _spell(character, user, font)
-        if spelling is None or (character == SUBSTITUTE and character not in user):
-            whole = unicodedata.normalize("NFC", character) if len(character) > 1 else character
-            substituted[whole[0]] = None
-        names += [SUBSTITUTE] if spelling is None else spelling
-    return names, "".join(substituted)
+        names_of[character] = spelling.names if spelling else [SUBSTITUTE]
+        whole = unicodedata.normalize("NFC", character) if len(character) > 1 else character
+        if not spelling or (character == SUBSTITUTE and character not in user):
+            lacking += whole[0]
+        elif spelling.lost_accent:
+            lacking += whole
+    names = [name for character in characters for name in names_of[character]]
+    return names, "".join(dict.fromkeys(lacking))
+
+
+class _Spelling(NamedTuple):
+    names: list[str]  # of the glyphs that draw one character
+    lost_accent: bool = False
 
 
 def _spell(
     character: str, user: Container[str], font: Container[str], tried: str = ""
-) -> list[str] | None:
-    """Return the names of the glyphs that draw one character, or None if there are none.
+) -> _Spelling | None:
+    """Return how one character is drawn, or None if it cannot be.
 
     `tried` has the characters that led here. Some, like the two forms of µ, are each other's
     simpler form, and would otherwise lead round in a circle.
     """
     for name in equivalents(character):
-        if name in user or name in font:
-            return [name]
+        if name in user or (name in font and not is_invisible(name)):
+            return _Spelling([name])
     if is_invisible(character):
-        return []
+        return _Spelling([])
     names: list[str] = []
+    lost_accent = loses_accent(character)
     for part in simpler(character):
         spelling = None if part in tried else _spell(part, user, font, tried + part)
         if spelling is None:
             return None
-        names += spelling
-    return names or None
+        names += spelling.names
+        lost_accent |= spelling.lost_accent
+    return _Spelling(names, lost_accent) if names else None
 
 
 @lru_cache(maxsize=1024)

@@ -15,10 +15,10 @@ class DotFont(Font):
         self.height, self.line_gap, self._scale = scale * dots.HEIGHT, scale, scale
 
     def __contains__(self, character: object) -> bool:
-        return character in dots.GLYPHS
+        return isinstance(character, str) and _rows_of(character) is not None
 
     def glyph(self, character: str) -> Glyph:
-        return Glyph(self._scaled(dots.GLYPHS[character]), gap=self._scale)
+        return Glyph(self._scaled(_rows_of(character) or ()), gap=self._scale)
 
     def adopted(self, rows: Rows, most_rows: int) -> Glyph:
         """A shape grows with the font if there is room, and a short one hangs from the top."""
@@ -32,6 +32,14 @@ class DotFont(Font):
             return rows
         widened = ["".join(dot * self._scale for dot in row) for row in rows]
         return tuple(row for row in widened for _ in range(self._scale))
+
+
+def _rows_of(character: str) -> Rows | None:
+    if character in dots.GLYPHS or character.isascii():
+        return dots.GLYPHS.get(character)
+    from ledchain_core.displays.fonts import alphabets  # a sign in English never loads them
+
+    return alphabets.rows_of(character)
 
 
 FONTS: Mapping[str, Font] = {BUILTIN: DotFont(1), DOUBLE: DotFont(2)}

@@ -1,4 +1,7 @@
-"""This is the 5x7 dot font. A glyph is as wide as it is drawn, and all figures are five wide."""
+"""This is the 5x7 dot font. A glyph is as wide as it is drawn, and all figures are five wide.
+
+These are its ASCII characters and commonest signs. `alphabets` has the rest.
+"""
 
 HEIGHT = 7
 
@@ -96,7 +99,7 @@ n      o      p      q      r      s      t      u      v      w      x      y  
 """
 
 
-def _read_sheet(sheet: str) -> dict[str, tuple[str, ...]]:
+def read_sheet(sheet: str) -> dict[str, tuple[str, ...]]:
     glyphs: dict[str, tuple[str, ...]] = {}
     for block in sheet.strip().split("\n\n"):
         for character, *rows in zip(*(line.split() for line in block.splitlines()), strict=True):
@@ -104,4 +107,4 @@ def _read_sheet(sheet: str) -> dict[str, tuple[str, ...]]:
     return glyphs
 
 
-GLYPHS = {" ": ("..",) * HEIGHT} | _read_sheet(_SHEET)
+GLYPHS = {" ": ("..",) * HEIGHT} | read_sheet(_SHEET)

@@ -1,7 +1,7 @@
 """This module finds other ways to write a character that a font lacks."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import lru_cache
 
 # Only what Unicode's own decompositions miss or get wrong for a display.
@@ -32,22 +32,12 @@ _LOOKALIKES = {
         ("þ", "th"),
         ("Þ", "TH"),
         ("ª", "a"),
-        ("đð", "d"),
-        ("ĐÐ", "D"),
-        ("ħ", "h"),
-        ("Ħ", "H"),
-        ("\N{LATIN SMALL LETTER DOTLESS I}", "i"),
-        ("łŀ", "l"),
-        ("ŁĿ", "L"),
-        ("ŋ", "n"),
-        ("Ŋ", "N"),
-        ("ø", "o"),
-        ("Ø", "O"),
-        ("ŧ", "t"),
-        ("Ŧ", "T"),
     )
     for character in characters
 }
+
+# These letters have a stroke or the like, which Unicode does not count as an accent.
+_WITHOUT_STROKE = dict(zip("đðĐÐħĦıłŀŁĿŋŊøØŧŦ", "ddDDhHillLLnNoOtT", strict=True))
 
 # Flattening these would change a number: 10² is not 102, nor 1½ 11/2.
 _MISLEADING_DECOMPOSITIONS = ("<super>", "<sub>", "<fraction>")
@@ -56,7 +46,7 @@ _MISLEADING_DECOMPOSITIONS = ("<super>", "<sub>", "<fraction>")
 _MAX_ACCENTS = 4
 
 
-def split_characters(text: str) -> Iterable[str]:
+def split_characters(text: str) -> Sequence[str]:
     """Split text as a reader would, with combining accents attached to their letter."""
     if text.isascii():
         return text
@@ -85,16 +75,32 @@ def simpler(character: str) -> str:
         return character[0]
     if character in _LOOKALIKES:
         return _LOOKALIKES[character]
+    if character in _WITHOUT_STROKE:
+        return _WITHOUT_STROKE[character]
     if unicodedata.category(character) == "Pd":
         return "-"
-    parts = unicodedata.decomposition(character).split()
-    if parts and parts[0] in _MISLEADING_DECOMPOSITIONS:
-        return ""
-    plain = "".join(chr(int(part, 16)) for part in parts if not part.startswith("<"))
+    plain = _decomposed(character)
     if character.isalpha():
         # Only letters may lose their marks: ≠ is not =.
         return "".join(code_point for code_point in plain if not _is_accent(code_point))
     return plain
+
+
+def loses_accent(character: str) -> bool:
+    """Return whether `simpler` takes an accent or a stroke from a letter."""
+    if len(character) > 1:
+        return not all(map(is_invisible, character[1:]))
+    if character in _WITHOUT_STROKE:
+        return True
+    return character.isalpha() and any(map(_is_accent, _decomposed(character)))
+
+
+def _decomposed(character: str) -> str:
+    """Return what one step of Unicode's decomposition gives, unless that would mislead."""
+    parts = unicodedata.decomposition(character).split()
+    if parts and parts[0] in _MISLEADING_DECOMPOSITIONS:
+        return ""
+    return "".join(chr(int(part, 16)) for part in parts if not part.startswith("<"))
 
 
 def is_invisible(character: str) -> bool:
