@@ -31,8 +31,11 @@ def virtual_ledchain(monkeypatch: pytest.MonkeyPatch) -> Iterator[Callable[[str 
     with ExitStack() as sandboxes:
 
         def start(config: str | Path) -> Sandbox:
-            text = config.read_text("utf-8") if isinstance(config, Path) else config
-            sandbox = sandboxes.enter_context(Sandbox(text))
+            if isinstance(config, Path):
+                sandbox = Sandbox(config.read_text("utf-8"), folder=config.parent)
+            else:
+                sandbox = Sandbox(config)
+            sandboxes.enter_context(sandbox)
             monkeypatch.setenv("LEDCHAIN_BUS", sandbox.address)
             return sandbox
 

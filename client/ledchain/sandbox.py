@@ -20,6 +20,7 @@ from urllib.parse import quote
 
 from ledchain.blocking import Client, connect
 from ledchain_core.errors import Error, InvalidConfig, NoDaemon
+from ledchain_core.tables.source import SourceFile, Unreadable
 
 _PATIENCE_S = 30
 _POLL_S = 0.01
@@ -49,13 +50,19 @@ class Sandbox:
     """A sandbox is a bus and a virtual daemon that run for the length of a `with` block.
 
     It needs no privileges and leaves nothing behind. `environment` is added to the daemon's.
-    Starting raises `InvalidConfig` for a bad configuration.
+    Starting raises `InvalidConfig` for a bad configuration. A font's relative path leads from
+    `folder`, as if the configuration were a file there; the default is the working directory.
     """
 
     process: subprocess.Popen[bytes]  # the daemon, as last started
     bus_process: subprocess.Popen[bytes]
 
-    def __init__(self, config_text: str, environment: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        config_text: str,
+        environment: Mapping[str, str] | None = None,
+        folder: str | Path = ".",
+    ) -> None:
         self.environment = dict(environment or {})
         self.directory = Path(tempfile.mkdtemp(prefix="ledchain-"))
         self._janitor = subprocess.Popen(
@@ -68,7 +75,9 @@ class Sandbox:
         self._processes: list[subprocess.Popen[bytes]] = []
         self._clients: list[Client] = []
         self.address = "unix:path=" + quote(os.fsencode(self.directory / "bus"))
-        self.config_path = self.directory / "ledchain.toml"
+        self.config_path = (
+            _folder_with_fonts(self.directory, config_text, Path(folder)) / "ledchain.toml"
+        )
         self.bus_config_path = self.directory / "bus.conf"
         self.state_dir = self.directory / "state"
         self.runtime_dir = self.directory / "run"
@@ -184,6 +193,33 @@ class Sandbox:
         with connect(self.address) as client, suppress(NoDaemon):
             return bool(client.version())
         return False
+
+
+def _folder_with_fonts(directory: Path, config_text: str, folder: Path) -> Path:
+    """Return a folder in the directory from which each font's path leads to the same file."""
+    fonts = [
+        font
+        for font in _font_paths(config_text)
+        if not font.is_absolute() and os.path.lexists(folder / font)
+    ]
+    levels_up = max((font.parts.count("..") for font in fonts), default=0)
+    inner = directory.joinpath(*["config"] * levels_up)
+    for font in fonts:
+        (inner / font).parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileExistsError):  # it has two names
+            (inner / font).symlink_to((folder / font).resolve())
+    return inner
+
+
+def _font_paths(config_text: str) -> list[Path]:
+    """Return the files of the [font] table. What is wrong with it is for the daemon to say."""
+    try:
+        table = SourceFile("", config_text.encode()).tables.get("font")
+    except Unreadable:
+        return []
+    entries = table.values() if isinstance(table, dict) else ()
+    files = [entry.get("file") if isinstance(entry, dict) else entry for entry in entries]
+    return [Path(file) for file in files if isinstance(file, str)]
 
 
 def _await(process: subprocess.Popen[bytes], condition: Callable[[], bool]) -> bool:

@@ -19,7 +19,9 @@ def test_the_blocks_make_one_valid_file_with_or_without_the_optional_keys():
 
 
 def test_every_key_that_the_reader_takes_is_shown():
-    readers = [CORE / f"config/{name}.py" for name in ("chains", "leds", "schedules", "pages")]
+    readers = [
+        CORE / f"config/{name}.py" for name in ("chains", "fonts", "leds", "schedules", "pages")
+    ]
     readers += CORE.glob("displays/*.py")
     source = "".join(path.read_text() for path in readers)
     keys = {*re.findall(r'\.read\("(\w+)"', source), *re.findall(r"\b(\w+)=parsers\.", source)}

@@ -9,7 +9,7 @@ import click
 from ledchain_core.chips.catalogue import summary
 from ledchain_core.config.files import load_config
 from ledchain_core.config.model import ChainConfig, Config
-from ledchain_core.design.finding import Finding
+from ledchain_core.design.finding import Finding, Severity
 from ledchain_core.design.review import review
 from ledchain_core.errors import InvalidConfig
 from ledchain_core.follow.reader import DEFAULT_PATH as FOLLOW_PATH
@@ -19,6 +19,7 @@ from ledctl import exits
 from ledctl.output import print_json, say
 from ledctl.params import json_option
 from ledctl.setup.follow_check import Checked, check_follows, is_follow_file
+from ledctl.setup.font_check import font_findings
 from ledctl.setup.verdicts import counted, print_verdicts
 
 
@@ -43,17 +44,23 @@ def check(file: Path, as_json: bool) -> None:
         print_json({"valid": False, "problems": str(error).split("\n"), "chains": []})
         sys.exit(exits.BAD_USAGE)
     findings = {name: review(config, name) for name in config.chains}
-    severities = [finding.severity for of_chain in findings.values() for finding in of_chain]
+    about_fonts = list(font_findings(config))
+    severities = [
+        finding.severity for of_chain in (*findings.values(), about_fonts) for finding in of_chain
+    ]
     if as_json:
         chains = [_as_json(chain, findings[name]) for name, chain in config.chains.items()]
         more = {"follow": _follows_as_json(followed)} if followed else {}
         report = {"valid": True, "problems": [], "chains": chains, **more}
         if config.overrides:
             report["overrides"] = list(map(_override_as_json, config.overrides))
+        if config.fonts:
+            report["fonts"] = [finding.as_json() for finding in about_fonts]
         print_json(report)
     else:
         for name, chain in config.chains.items():
             _print_chain(chain, findings[name])
+        print_verdicts([_row(finding, finding.check) for finding in about_fonts], "")
         for key, place, earlier_place in config.overrides:
             say(f"{place}: {'.'.join(key)} overrides {earlier_place}.")
         if file != follow_file:
@@ -134,15 +141,15 @@ def _print_chain(chain: ChainConfig, findings: list[Finding]) -> None:
     say(f"{chain.name}: {summary(chain.chips)}; {chain.outputs} outputs")
     is_mixed = len(chain.chip_kinds) > 1
     rows = [
-        (
-            finding.severity,
-            f"{finding.chip} {finding.check}".strip() if is_mixed else finding.check,
-            f"{finding.message} {finding.remedy}".strip(),
-        )
+        _row(finding, f"{finding.chip} {finding.check}".strip() if is_mixed else finding.check)
         for finding in findings
     ]
     print_verdicts(rows, "  ")
     say()
+
+
+def _row(finding: Finding, subject: str) -> tuple[Severity, str, str]:
+    return finding.severity, subject, f"{finding.message} {finding.remedy}".strip()
 
 
 def _contents(config: Config) -> str:
@@ -150,6 +157,7 @@ def _contents(config: Config) -> str:
         "LED": config.leds,
         "group": config.groups,
         "display": config.displays,
+        "font": config.fonts,
         "schedule": config.schedules,
     }
     counts = [counted(len(names), noun) for noun, names in others.items() if names]

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ledchain_core import limits
 from ledchain_core.config.conflicts import Conflict
-from ledchain_core.config.model import Config
+from ledchain_core.config.model import Config, FontSource
 from ledchain_core.config.reader import read_config
 from ledchain_core.errors import InvalidConfig
 from ledchain_core.paths import CONFIG_PATH
+
+if TYPE_CHECKING:
+    from ledchain_core.displays.fonts.font import Font
 
 
 def load_config(path: Path, for_this_board: bool = False) -> Config:
@@ -30,7 +34,17 @@ def load_config(path: Path, for_this_board: bool = False) -> Config:
             f"{error.filename or path}: It cannot be read: {error.strerror}. "
             "Check the path, and that everyone may read the file."
         ) from None
-    return read_config(files, conflicts_with_this_board if for_this_board else None)
+    return read_config(files, conflicts_with_this_board if for_this_board else None, _open_font)
+
+
+def path_of_font(source: FontSource) -> Path:
+    return Path(source.named_in).absolute().parent / source.file
+
+
+def _open_font(source: FontSource) -> "Font":
+    from ledchain_core.font_files.opening import open_font  # most configurations have none
+
+    return open_font(path_of_font(source), source.size)
 
 
 def conflicts_with_this_board(config: Config) -> Iterator[Conflict]:

@@ -270,6 +270,14 @@ class PageConfig(Record):
     span: DailySpan | None = None  # if it is in the loop only at some hours
 
 
+class FontSource(NamedTuple):
+    """One entry of the [font] table."""
+
+    file: str
+    named_in: str  # the configuration file, from which a relative path leads
+    size: int | None = None  # the height in pixels
+
+
 class Config(Record):
     """A whole configuration, with each kind of thing by its name."""
 
@@ -282,6 +290,7 @@ class Config(Record):
     patterns: Mapping[str, PatternConfig] = NO_ENTRIES
     schedules: Mapping[str, ScheduleConfig] = NO_ENTRIES
     pages: Mapping[str, PageConfig] = NO_ENTRIES
+    fonts: Mapping[str, FontSource] = NO_ENTRIES
     wait_for_sync: bool = False  # clocks and schedules wait until the time is synchronised
     overrides: tuple[Override, ...] = ()  # the keys that files in conf.d have replaced
 

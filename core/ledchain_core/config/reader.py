@@ -7,11 +7,12 @@ since its message would only repeat or mislead.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ledchain_core import limits
 from ledchain_core.config.chains import read_chain, read_chip
 from ledchain_core.config.conflicts import Conflict, find_conflicts, references_in
+from ledchain_core.config.fonts import FontOpener, read_fonts
 from ledchain_core.config.leds import read_led, read_pattern
 from ledchain_core.config.model import ChainConfig, Config, PageConfig, ScheduleConfig
 from ledchain_core.config.schedules import read_schedule
@@ -30,9 +31,12 @@ from ledchain_core.tables.source import Problem, SourceFile, Unreadable, refusal
 from ledchain_core.tables.table import Table, wrong
 from ledchain_core.units import quoted
 
+if TYPE_CHECKING:
+    from ledchain_core.displays.fonts.font import Font
+
 T = TypeVar("T")
 FORMAT_VERSION = 1
-_SECTIONS = ("chip", "chain", "led", "group", "display", "pattern", "schedule", "page")
+_SECTIONS = ("chip", "chain", "led", "group", "font", "display", "pattern", "schedule", "page")
 NAME_RULE = (
     f"A name is 1 to {limits.NAME_CHARACTERS} letters, digits, _ and -, with no spaces and no - in "
     "front."
@@ -47,16 +51,21 @@ _COLOUR_REFRESH_HZ = 120  # colours need the depth that longer slots give
 Objector = Callable[[Config], Iterable[Conflict]]
 
 
-def read_config(files: Iterable[tuple[str, bytes]], objector: Objector | None = None) -> Config:
+def read_config(
+    files: Iterable[tuple[str, bytes]],
+    objector: Objector | None = None,
+    open_font: FontOpener | None = None,
+) -> Config:
     """Read each file's name and content. Raises InvalidConfig with the problems, one a line.
 
-    `objector` finds further problems, which the files alone do not show.
+    `objector` finds further problems, which the files alone do not show. Without `open_font`,
+    the built-in font stands in for each font file.
     """
     reader = _Reader()
     for name, content in files:
         reader.add(name, content)
     # What an unreadable file defines is unknown, and errors that follow from that would mislead.
-    config = reader.assemble(objector) if reader.all_readable else Config()
+    config = reader.assemble(objector, open_font) if reader.all_readable else Config()
     if reader.problems:
         raise refusal(reader.problems)
     return config
@@ -120,7 +129,7 @@ class _Reader:
 
     def _define(self, section: str, table: Table, key: str) -> None:
         name = normalised(key)
-        space = section if section in ("chip", "pattern", "schedule", "page") else "target"
+        space = section if section in ("chip", "font", "pattern", "schedule", "page") else "target"
         if space == "target":
             self._targets.add(name)
         if not NAME.fullmatch(name):
@@ -139,13 +148,15 @@ class _Reader:
             if (values := table.read(key, parsers.mapping)) is not None:
                 yield name, table.nested(key, values)
 
-    def assemble(self, objector: Objector | None) -> Config:
+    def assemble(self, objector: Objector | None, open_font: FontOpener | None) -> Config:
         chains = self._chains()
         claims = ChainClaims(
             {name: _claims_on(chain) if chain else None for name, chain in chains.items()}
         )
+        font_sources, fonts = read_fonts(self._entries["font"], open_font)
         displays = {
-            name: _read_display(name, table, claims) for name, table in self._tables("display")
+            name: _read_display(name, table, claims, fonts)
+            for name, table in self._tables("display")
         }
         leds = {
             name: read_led(name, table, key, claims)
@@ -174,6 +185,7 @@ class _Reader:
             patterns=_sound(patterns),
             schedules=self._schedules(self._entries["pattern"].keys() - _sound(patterns).keys()),
             pages=self._pages(),
+            fonts=font_sources,
             wait_for_sync=self._wait_for_sync,
             overrides=tuple(self._overrides),
         )
@@ -299,7 +311,9 @@ def _sound(entries: dict[str, T | None]) -> dict[str, T]:
     return {name: entry for name, entry in entries.items() if entry is not None}
 
 
-def _read_display(name: str, table: Table, chains: ChainClaims) -> Display | None:
+def _read_display(
+    name: str, table: Table, chains: ChainClaims, fonts: dict[str, "Font"]
+) -> Display | None:
     # These bring in every kind, with its fonts, which a configuration without displays is spared.
     from ledchain_core.displays.keys import DisplayKeys
     from ledchain_core.displays.kinds import KINDS, read_display
@@ -313,7 +327,7 @@ def _read_display(name: str, table: Table, chains: ChainClaims) -> Display | Non
         return None
     if table.problems and claims.lamps_read > _LAMPS_READ_DESPITE_PROBLEMS:
         return None
-    display = read_display(name, type_name, DisplayKeys(table, claims))
+    display = read_display(name, type_name, DisplayKeys(table, claims, fonts))
     return None if table.has_problems else display
 
 

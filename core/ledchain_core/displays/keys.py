@@ -1,9 +1,11 @@
 """This module has what the kinds of display share in reading their [display.NAME] table."""
 
+from collections.abc import Mapping
 from itertools import zip_longest
 from typing import TypeVar
 
 from ledchain_core.colours import CHANNELS
+from ledchain_core.displays.fonts.font import Font
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.lamps.claims import Claims
 from ledchain_core.lamps.lamp import LampId, Pixel, Select
@@ -22,7 +24,8 @@ class DisplayKeys:
     nothing.
     """
 
-    def __init__(self, table: Table, claims: Claims) -> None:
+    def __init__(self, table: Table, claims: Claims, fonts: Mapping[str, Font]) -> None:
+        self.fonts = fonts  # those of the [font] table
         self.table = table
         self.syntax = claims.syntax
         self._claims = claims

@@ -50,7 +50,7 @@ class Matrix(Display):
             most_rows=max(_GLYPH_ROWS, matrix.height),
             most_dots=max(_GLYPH_DOTS, matrix.width),
         )
-        return replace(matrix, glyphs=keys.glyphs(parse_glyph))
+        return replace(matrix, glyphs=keys.glyphs(parse_glyph), fonts={**FONTS, **keys.fonts})
 
     @property
     def summary(self) -> str:

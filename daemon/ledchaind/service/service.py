@@ -25,6 +25,7 @@ from ledchaind.service.reload import (
     plan_configuration,
     plan_reload,
 )
+from ledchaind.service.reports.lettering import lettering_notices
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.context import Context
 from ledchaind.service.runtime.future import Future
@@ -192,6 +193,9 @@ class Service:
 
             for warning in switching.warnings(targets):
                 self.context.journal.log(JournalEvent.CONFIG_WARNING, warning, warning=warning)
+        for name, chain in self.chains.items():
+            for notice in lettering_notices(chain.snapshot()):
+                self.context.journal.log(JournalEvent.LETTERING_LOST, notice, chain=name)
 
     def _stagger_scans(self) -> None:
         scanned = [chain for chain in self.chains.values() if chain.layout.chain.scan_every_s]

@@ -17,6 +17,7 @@ from ledchaind.service.chain.snapshot import ChainSnapshot, ChainStatistics
 from ledchaind.service.faults.effects import SpareStanding
 from ledchaind.service.reports.asked import Report
 from ledchaind.service.reports.known import untested_notice, untested_reason
+from ledchaind.service.reports.lettering import lettering_notices
 from ledchaind.service.runtime.wall_clock import utc_offset_s, wall_time_s
 from ledchaind.waveform.load import power_notice
 
@@ -39,6 +40,7 @@ def chain_status(chain: Chain, spares: Mapping[str, SpareStanding], is_virtual: 
     notices = [
         *scan_notices,
         statistics.overheating_notice,
+        *lettering_notices(snapshot),
         *_waveform_notices(snapshot, statistics, timing),
     ]
     if not is_virtual:
