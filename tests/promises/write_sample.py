@@ -77,6 +77,8 @@ def paint(leds):
     leds.text("ticker", "8 8 8", step_ms=50, pause_ms=50)
     leds.bar("meter", 0.75, level="50%")
     leds.image("tile", bytes([255, 0, 0, 128]))
+    if "fonts" in leds.display("tile"):  # from 0.3.0
+        leds.text("tile", "ñ", font="builtin", lines=1, priority=50)
     leds.image("flipbook", bytes([255, 0, 0, 255]), frame_ms=[50, 50])
     leds.clock("time", "%H")
     leds.brightness("panel", "80%")  # which overrules the schedule "dim"

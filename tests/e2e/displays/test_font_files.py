@@ -107,6 +107,23 @@ def test_the_longest_text_scrolls_in_a_tall_font_and_a_taller_one_is_refused(sta
         leds.text("sign", "A", font=str(FIXED))
 
 
+def test_pages_and_timers_take_a_font_file_and_outlive_it(start):
+    display = sign(64, 16)
+    sandbox = start(f'{display}[font]\ntall = "{FIXED}"\n')
+    leds = sandbox.connect()
+    leds.text("sign", "1:30", page="menu", font="tall")
+    tall = dots(leds)
+    leds.timer("sign", 90, font="tall")
+    leds.pause_timer("sign")
+    assert sum("#" in row for row in dots(leds)) == sum("#" in row for row in tall) == 10
+    reload(sandbox, display)
+    assert sum("#" in row for row in dots(leds)) == 7
+    leds.release("sign")
+    assert [page["asked"]["font"] for page in leds.pages("sign")] == ["tall"]
+    assert sum("#" in row for row in dots(leds)) == 7
+    assert any('no font "tall"' in notice for notice in status(leds)["notices"])
+
+
 @pytest.mark.parametrize(
     "font",
     [

@@ -3,7 +3,7 @@
 import pytest
 
 from ledchain import InvalidArgument, InvalidConfig
-from panels import SECOND_BUS, chain, crash, digits, dots, reload, schedule, sign, zone_at
+from panels import SECOND_BUS, chain, crash, digits, dots, reload, schedule, sign, table, zone_at
 from support import eventually, ledctl
 
 DIGITS = chain("A6276", name="other", **SECOND_BUS) + digits(on="other")
@@ -60,10 +60,12 @@ def test_a_display_and_a_schedule_have_their_own_lettering(start):
     leds.text("sign", "HI HI")
     assert lit_rows(leds) == [*range(1, 15)]
 
-    reload(sandbox, sign(32, 16, lines=2))
+    reload(sandbox, sign(32, 16, lines=2) + table("display.sign.glyphs", I=["#"] * 16))
+    leds.text("sign", "I")
+    assert lit_rows(leds) == [*range(16)]
     leds.text("sign", "HELLO THERE")
     assert lit_rows(leds) == [*range(7), *range(8, 15)]
-    leds.text("sign", "HI", font="double")  # as many of the display's lines as fit
+    leds.text("sign", "OK", font="double")  # as many of the display's lines as fit
     assert lit_rows(leds) == [*range(1, 15)]
 
     for config, complaint in [
