@@ -130,6 +130,7 @@ class Page(Setter, total=False):
     covered: Required[bool]  # a layer lies above the loop
     in_loop: Required[bool]  # false outside its hours
     configured: Required[bool]  # the configuration has a page of this name
+    configured_effect: str  # "text" or "clock", as that page is configured
     hours: str  # like "09:00-17:30 daily"
 
 

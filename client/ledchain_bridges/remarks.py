@@ -1,13 +1,42 @@
-"""This module logs what the daemon says of a text that does not show as it was asked for."""
+"""This module logs what the daemon says of a request that does not show as it was asked for."""
 
 from ledchain.reports import Painted
 from ledchain_bridges.program import log
 from ledchain_core.units import quoted
 
 
-def kinds_of_trouble(painted: Painted) -> tuple[object, ...]:
-    """Return a value that is equal for two replies if the same things are wrong with both."""
-    return painted.get("substituted", ""), painted.get("omitted", ""), "misread" in painted
+class CoverLog:
+    """This logs that a request lies under another layer: once for each target and cover."""
+
+    def __init__(self, remedy: str) -> None:
+        self._remedy = remedy
+        self._logged: dict[str, str] = {}  # by target
+
+    def note(self, target: str, painted: Painted) -> None:
+        if not (cover := painted.get("covered_by")):
+            self._logged.pop(target, None)
+            return
+        words = f"a layer of priority {cover['priority']}"
+        if "schedule" in cover:
+            words += f" (the schedule {cover['schedule']})"
+        elif "label" in cover:
+            words += f" (label {quoted(cover['label'])})"
+        if words != self._logged.get(target):
+            self._logged[target] = words
+            log.warning("The request for %s is covered by %s. %s", target, words, self._remedy)
+
+
+def log_new(
+    display: str, text: str, painted: Painted, logged: tuple[object, ...]
+) -> tuple[object, ...]:
+    """Log as `log_text` does, unless the same things were wrong last time. Return those things.
+
+    A followed number may change every second, so only a new kind of trouble is worth a line.
+    """
+    trouble = painted.get("substituted", ""), painted.get("omitted", ""), "misread" in painted
+    if trouble != logged:
+        log_text(display, text, painted)
+    return trouble
 
 
 def log_text(display: str, text: str, painted: Painted) -> None:

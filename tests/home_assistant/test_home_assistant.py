@@ -10,6 +10,7 @@ import pytest
 
 from bridges import FURNISHED, Mosquitto, Program, lit
 from ledchain.names import path_element
+from panels import reload, table
 from support import eventually
 
 TOLERATED = (
@@ -201,6 +202,25 @@ def test_restarts_and_names_that_go(home, sandbox, leds, broker, bridge, start_b
     sandbox.config_path.write_text(FURNISHED)
     leds.reload()
     home.shows("light.fault", state="off")
+
+
+def test_a_configured_page_is_a_text_and_an_expired_lamp_is_off(home, sandbox, leds, broker):
+    pages = table("page.menü", display="score", text="12") + table(
+        "page.time", display="score", clock="%H"
+    )
+    reload(sandbox, FURNISHED + pages)
+    page = "text.score/menü"
+    home.shows(page, state="12", friendly_name="hall score page menü")
+    assert not home.state("text.score/time")
+    home.call(page, "set_value", value="34")
+    home.shows(page, state="34")
+    assert leds.pages("score")[0]["asked"]["text"] == "34"
+    home.call(page, "set_value", value="")
+    home.shows(page, state="12")
+    broker.send("ledchain/hall/light/power/set", {"state": "ON", "duration": 1})
+    eventually(lambda: home.history("light.power", "state")[-2:] == ["on", "off"])
+    reload(sandbox, FURNISHED)
+    eventually(lambda: not home.state(page))
 
 
 def test_a_description_is_an_attribute(home, sandbox, leds):

@@ -12,6 +12,7 @@ from ledchain.reports import Name
 from ledchain_bridges import program
 from ledchain_bridges.follow.dimmers import Dimmers
 from ledchain_bridges.follow.indicator import Indicator
+from ledchain_bridges.follow.pages import FedPages
 from ledchain_bridges.follow.polling import Poller
 from ledchain_bridges.follow.readings import Watched
 from ledchain_bridges.follow.sensor import Sensor
@@ -46,7 +47,8 @@ class FollowBridge:
         self._sources = ExitStack()
         self._sensors: list[Sensor] = []
         self._indicators: list[Indicator] = []
-        self._dimmers = Dimmers(ledchain.connect(bus))
+        holder = ledchain.connect(bus)
+        self._dimmers, self._pages = Dimmers(holder), FedPages(holder, LABEL)
         self._upkeep = Upkeep(bus, LABEL)
         self._retry_s = self._first_readings_due_s = 0.0
         self._status = ""
@@ -82,11 +84,13 @@ class FollowBridge:
 
         self._sensors = [Sensor(follow, source_of(follow)) for follow in follows]
         self._dimmers.follow(sensor for sensor in self._sensors if sensor.follow.sets_brightness)
-        shown = [sensor for sensor in self._sensors if not sensor.follow.sets_brightness]
+        layered = [sensor for sensor in self._sensors if sensor.follow.is_a_layer]
+        paged = [sensor for sensor in self._sensors if sensor.follow.page]
         held_targets = self._upkeep.hold(
-            (sensor.follow.target, sensor.follow.priority) for sensor in shown
+            (sensor.follow.target, sensor.follow.priority) for sensor in layered
         )
-        self._indicators = list(map(Indicator, shown, held_targets))
+        held_pages = self._pages.hold(sensor.follow for sensor in paged)
+        self._indicators = list(map(Indicator, layered + paged, held_targets + held_pages))
         self._retry_s, self._status = 0, ""
         self._first_readings_due_s = time.monotonic() + _FIRST_READINGS_S
 
@@ -98,6 +102,7 @@ class FollowBridge:
                 program.log.error("%s\nThe settings from before stay in force.", error)
         elif isinstance(news, Event):
             self._upkeep.take(news)
+            self._pages.take(news)
             if isinstance(news, DaemonStarted | Reloaded):
                 self._retry_s = 0
 
@@ -117,6 +122,7 @@ class FollowBridge:
             for indicator in self._indicators:
                 indicator.choose_look(now_s)
             self._upkeep.paint()
+            self._pages.paint()
         except ledchain.NoDaemon:
             self._retry_s = now_s + RETRY_S
             self._report("Waiting for ledchaind.")

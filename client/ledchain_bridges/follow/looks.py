@@ -1,6 +1,7 @@
 """This module says how each reading looks on each kind of target."""
 
 import math
+from dataclasses import replace
 
 from ledchain_bridges.follow.readings import Number, Reading, State, Traffic, Unknown
 from ledchain_bridges.held.looks import BarLook, BlinkLook, Look, SteadyLook, TextLook, WinkLook
@@ -24,6 +25,15 @@ _SCROLL_RESTS_S, _SCROLL_STEP_S = 2.0, 0.4
 
 
 def look_of(reading: Reading, follow: Follow, face: Face) -> Look:
+    look = _plain_look_of(reading, follow, face)
+    if isinstance(look, TextLook):
+        look = replace(look, font=follow.font)
+        if follow.align and not face.pointless_digits:
+            look = replace(look, align=follow.align)
+    return look
+
+
+def _plain_look_of(reading: Reading, follow: Follow, face: Face) -> Look:
     match reading:
         case Unknown():
             return _unknown(follow, face)

@@ -1,9 +1,10 @@
 """A look is what a bridge wants a target to show. Equal looks need no new request."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
 from ledchain.blocking import BlockingWaiter
-from ledchain.options import Paint
+from ledchain.options import Paint, Show
 from ledchain.painting import Painter
 from ledchain.reports import Painted
 from ledchain_bridges import effects
@@ -42,6 +43,8 @@ class BarLook:
 class TextLook:
     text: str
     scroll_s: float = 0  # how long a number that does not fit takes to pass once
+    align: str = "right"
+    font: str | None = None
 
 
 Look = SteadyLook | BlinkLook | WinkLook | EffectLook | BarLook | TextLook
@@ -63,5 +66,11 @@ def paint(painter: Painter[BlockingWaiter], target: str, look: Look, options: Pa
             return effects.light(painter, target, level, name, **options)
         case BarLook(share):
             return painter.bar(target, share, **options)
-        case TextLook(text):
-            return painter.text(target, text, align="right", **options)
+        case TextLook():
+            return paint_text(painter, target, look, **options)
+
+
+def paint_text(
+    painter: Painter[BlockingWaiter], display: str, look: TextLook, **options: Unpack[Show]
+) -> Painted:
+    return painter.text(display, look.text, align=look.align, font=look.font, **options)

@@ -213,11 +213,8 @@ class Upkeep:
                 painted = looks.paint(self._keeper, name, look, options)
                 layer_ids.append(painted["id"])
                 if isinstance(look, looks.TextLook):
-                    # A number may change every second, so only a new kind of trouble is logged.
-                    trouble = remarks.kinds_of_trouble(painted)
-                    if trouble != target.last_remarks:
-                        remarks.log_text(name, look.text, painted)
-                    target.last_remarks = trouble
+                    logged = target.last_remarks
+                    target.last_remarks = remarks.log_new(name, look.text, painted, logged)
         except ledchain.Error:
             self._keeper.forget(layer_ids)
             raise

@@ -6,6 +6,6 @@ credentials, `broker` the connection, `topics` the names, `payloads` the command
 and `receipts` which retained commands were already carried out.
 
 On the daemon's side, `board` reads states and carries out commands. It leaves LEDs and groups to
-`lights`, which builds on `lamp_states` and `memory`. `reading` and `rounds` decide what is read
-when.
+`lights`, which builds on `lamp_states` and `memory`; and texts and pages to `signs`. `reading` and
+`rounds` decide what is read when.
 """

@@ -9,12 +9,16 @@ from ledchain_bridges import remarks
 from ledchain_bridges.mqtt import payloads
 from ledchain_bridges.mqtt.lamp_states import LABEL, state_of
 from ledchain_bridges.mqtt.lights import Lights
+from ledchain_bridges.mqtt.payloads import TextCommand
+from ledchain_bridges.mqtt.signs import Signs
 from ledchain_bridges.mqtt.topics import Kind
+from ledchain_bridges.program import log
 from ledchain_core.displays.digit_row import DigitRow
 from ledchain_core.displays.kinds import KINDS
 
 TEXT_CHARACTERS = 255  # the most that a Home Assistant state can hold
 FAULTS_LISTED = 32
+_EXPIRED = "The retained command for %s has a duration, and so counts as expired."
 
 
 class TopicState(NamedTuple):
@@ -34,7 +38,12 @@ class MqttBoard:
         self.version = ""
         self.state_id = ""
         self.chains: dict[str, ChainStatus] = {}
-        self.lights = Lights(leds, priority)
+        self._covers = remarks.CoverLog(
+            f"It shows when that is released. This bridge paints at priority {priority}, which "
+            "LEDCHAIN_MQTT_PRIORITY changes, and pages lie below every layer."
+        )
+        self.lights = Lights(leds, priority, self._covers)
+        self._signs = Signs(leds, priority, self._covers)
         self.displays: dict[str, Name] = {}
         self._names: dict[Kind, Collection[str]] = {}
 
@@ -47,14 +56,25 @@ class MqttBoard:
         self.lights.configure(names, self.chains)
         self.displays = {entry["name"]: entry for entry in names if entry["kind"] == "display"}
         kinds = {name: KINDS[display["type"]] for name, display in self.displays.items()}
+        text_displays = [name for name, kind in kinds.items() if kind.SHOWS_TEXT]
         self._names = {
             Kind.LIGHT: self.lights.names,
             Kind.MEMORY: self.lights.names,
             Kind.SPARE: [entry["name"] for entry in names if "spare" in entry],
-            Kind.TEXT: [name for name, kind in kinds.items() if kind.SHOWS_TEXT],
+            Kind.TEXT: text_displays,
+            Kind.MESSAGE: text_displays,
+            Kind.PAGE: [page for display in text_displays for page in self._text_pages(display)],
             Kind.MISREAD: [name for name, kind in kinds.items() if issubclass(kind, DigitRow)],
             Kind.BAR: [name for name, kind in kinds.items() if not kind.SHOWS_TEXT],
             **dict.fromkeys((Kind.CHAIN, Kind.BRIGHTNESS, Kind.BLANK), self.chains),
+        }
+
+    def _text_pages(self, display: str) -> dict[str, str]:
+        """Return the text of each page that is configured as a text, by a name like "sign/menu"."""
+        return {
+            f"{display}/{page['name']}": page["asked"].get("text", "")
+            for page in self._leds.pages(display, all=True)
+            if page.get("configured_effect") == "text"
         }
 
     def names(self, kind: Kind) -> Collection[str]:
@@ -110,6 +130,9 @@ class MqttBoard:
             return
         display = self._leds.display(name)
         yield self._described(Kind.TEXT, name, {"text": display["text"][:TEXT_CHARACTERS]})
+        if any(page.startswith(f"{name}/") for page in self.names(Kind.PAGE)):
+            for page, text in self._text_pages(name).items():
+                yield TopicState(Kind.PAGE, page, {"text": text[:TEXT_CHARACTERS]})
         if issubclass(kind, DigitRow):
             problem = "ON" if display["misread"] else "OFF"
             payload: dict[str, object] = {"problem": problem, "misread": display["misread"]}
@@ -130,23 +153,45 @@ class MqttBoard:
         lit = {lamp["x"] for lamp in lamps if state_of(lamp, chain, self.lights.effects).level}
         return len(lit) / display["width"]
 
-    def obey(self, kind: Kind, name: str, text: str) -> None:
-        """Carry out a command. An empty one may be a retained command's removal from the broker."""
+    def obey(self, kind: Kind, name: str, text: str, is_retained: bool) -> None:
+        """Carry out a command. An empty one may be a retained command's removal from the broker.
+
+        A retained command may be of any age. So one with a duration counts as having expired.
+        """
         match kind:
-            case Kind.LIGHT if command := payloads.read_light(text):
-                self.lights.obey(name, command)
-            case Kind.TEXT if text:
-                painted = self._leds.text(name, text, priority=self._priority, label=LABEL)
-                remarks.log_text(name, text, painted)
+            case Kind.LIGHT:
+                light = payloads.read_light(text)
+                if light is None:
+                    self._release(name)
+                elif is_retained and light.duration_ms:
+                    log.info(_EXPIRED, name)
+                    self._release(name)
+                else:
+                    self.lights.obey(name, light)
+            case Kind.TEXT:
+                self._signs.obey(name, TextCommand(text))
+            case Kind.MESSAGE:
+                message = payloads.read_message(text)
+                if is_retained and message.duration_ms:
+                    log.info(_EXPIRED, name)
+                else:
+                    self._signs.obey(name, message)
+            case Kind.PAGE:
+                display, _, page = name.partition("/")
+                self._signs.edit_page(display, page, text)
             case Kind.BAR if (value := payloads.read_bar(text)) is not None:
-                self._leds.bar(name, value, priority=self._priority, label=LABEL)
-            case Kind.LIGHT | Kind.TEXT | Kind.BAR:
-                # Every priority is released, since the bridge may have had another when it painted.
-                self._leds.release(name, all=True, label=LABEL)
+                painted = self._leds.bar(name, value, priority=self._priority, label=LABEL)
+                self._covers.note(name, painted)
+            case Kind.BAR:
+                self._release(name)
             case Kind.BRIGHTNESS if text:
                 self._leds.brightness(name, text)
             case Kind.BLANK if text:
                 self._leds.blank(name, payloads.read_switch(text))
+
+    def _release(self, name: str) -> None:
+        # Every priority is released, since the bridge may have had another when it painted.
+        self._leds.release(name, all=True, label=LABEL)
 
     def scan(self, chain: str) -> None:
         self._leds.scan(chain)

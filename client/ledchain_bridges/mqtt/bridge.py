@@ -32,6 +32,10 @@ _LONGEST_UNREAD_S = 0.25
 _RETRY_S = 2.0
 # Home Assistant takes a moment to remove an entity, and till then would try to read an empty state.
 _SWEEP_DELAY_S = 2.0
+_NOUNS = {
+    **dict.fromkeys((Kind.BRIGHTNESS, Kind.BLANK), "chain"),
+    **dict.fromkeys((Kind.MESSAGE, Kind.PAGE), "text display"),
+}
 
 
 class _ScanEnded(NamedTuple):
@@ -200,16 +204,16 @@ class MqttBridge:
             light = self._topics.remembered(message.topic)
             if light and (memory := read_memory(message.payload)):
                 self._board.lights.recall(light, memory)
-            if self._wanted is not None and message.topic not in self._wanted:
+            if self._wanted is not None and not self._is_wanted(message.topic):
                 self._withdraw_entities()
 
     def _obey(self, addressee: Addressee, message: Message) -> None:
         kind, name, board = addressee
-        if name not in self._board.names(kind):
+        known = self._board.names(Kind.TEXT if kind is Kind.PAGE else kind)
+        if addressee.target not in known:
             if board != self._topics.node:
                 return
-            noun = Kind.CHAIN if kind in (Kind.BRIGHTNESS, Kind.BLANK) else kind
-            raise no_such(noun, name, list(self._board.names(kind)))
+            raise no_such(_NOUNS.get(kind, kind), addressee.target, list(known))
         text = payloads.read_text(message.payload)
         if kind is Kind.CHAIN:
             if not message.retained:
@@ -217,17 +221,18 @@ class MqttBridge:
             return
         receipt_topic = self._topics.receipt(board, kind, name)
         if self._receipts.is_new(receipt_topic, message):
-            self._carry_out(kind, name, text)
+            self._carry_out(addressee, text, message.retained)
         self._retain(receipt_topic, self._receipts.write(receipt_topic, message))
         if not message.retained:
             self._broker.ask_for_retained(message.topic)
 
-    def _carry_out(self, kind: Kind, name: str, text: str) -> None:
+    def _carry_out(self, addressee: Addressee, text: str, is_retained: bool) -> None:
+        kind, name, _ = addressee
         if kind is Kind.LIGHT:
             # The command keeps what it leaves out, which someone else may just have changed.
             self._publish(self._reader.read_one(kind, name))
-        self._board.obey(kind, name, text)
-        self._publish(self._reader.read_one(kind, name))
+        self._board.obey(kind, name, text, is_retained)
+        self._publish(self._reader.read_one(kind, addressee.target))
 
     def _start_scan(self, chain: str, topic: str) -> None:
         def scan() -> None:
@@ -254,7 +259,7 @@ class MqttBridge:
             for name in board.names(kind):
                 self._wanted |= {topics.state(kind, name), *topics.receipts(kind, name)}
         self._receipts.state_id = board.state_id
-        self._receipts.keep_only(self._wanted)
+        self._receipts.keep_only(self._is_wanted)
         self._withdraw_entities()
         for topic, payload in found.items():
             self._retain(topic, _json(payload))
@@ -276,8 +281,13 @@ class MqttBridge:
         self._broker.retain(topic, payload)
         return True
 
-    def _unwanted(self) -> set[str]:
-        return self._retained.keys() - (self._wanted or ())
+    def _is_wanted(self, topic: str) -> bool:
+        if topic in (self._wanted or ()):
+            return True
+        return self._topics.is_page_receipt(topic, self._board.names(Kind.TEXT))
+
+    def _unwanted(self) -> list[str]:
+        return [topic for topic in self._retained if not self._is_wanted(topic)]
 
     def _withdraw_entities(self) -> None:
         """Withdraw the discovery of names that have gone. Their states are swept later."""

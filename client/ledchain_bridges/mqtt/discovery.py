@@ -77,6 +77,9 @@ def _entities(board: MqttBoard, topics: Topics) -> Iterator[_Entity]:
     text = {"value_template": "{{ value_json.text }}", "max": TEXT_CHARACTERS}
     for name in board.names(Kind.TEXT):
         yield "text", name, both_ways(Kind.TEXT, name) | text
+    for name in board.names(Kind.PAGE):
+        title = {"name": name.replace("/", " page ")}
+        yield "text", name, both_ways(Kind.PAGE, name) | text | title
     for name in board.names(Kind.BAR):
         yield "number", name, both_ways(Kind.BAR, name) | _PERCENT
     for name in board.names(Kind.SPARE):

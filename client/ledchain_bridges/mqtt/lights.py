@@ -11,6 +11,7 @@ from ledchain_bridges.addresses import address_of, joined
 from ledchain_bridges.mqtt.lamp_states import LABEL, LampState, state_of
 from ledchain_bridges.mqtt.memory import LastLit
 from ledchain_bridges.mqtt.payloads import BRIGHTNESS_SCALE, LightCommand
+from ledchain_bridges.remarks import CoverLog
 from ledchain_core.colours import CHANNELS, WHITE, at_full, levels_of
 from ledchain_core.units import quoted
 
@@ -25,8 +26,8 @@ class Lights:
     "panel:11@3". An effect counts as on throughout, and a group is as bright as its brightest lamp.
     """
 
-    def __init__(self, leds: ledchain.Client, priority: int) -> None:
-        self._leds, self._priority = leds, priority
+    def __init__(self, leds: ledchain.Client, priority: int, covers: CoverLog) -> None:
+        self._leds, self._priority, self._covers = leds, priority, covers
         self.names: dict[str, Name] = {}
         self.effects: list[str] = []
         self.undimmable: set[str] = set()  # relays and their like
@@ -152,17 +153,28 @@ class Lights:
         memory = self.memories.get(name, LastLit())
         level, colour = command.level or memory.level, command.colour or memory.colour
         options: Light = {"priority": self._priority, "label": LABEL, "colour": colour}
-        fading: Light = {**options, "fade_ms": command.fade_ms}
+        # A lasting layer replaces the bridge's earlier ones. One that expires would uncover them.
+        outdated_ids = self._own_layer_ids(name) if command.duration_ms else set()
+        fading: Light = {**options, "duration_ms": command.duration_ms}
+        if not outdated_ids:  # or else the fade would start again from the dark
+            fading["fade_ms"] = command.fade_ms
         if not command.on:
-            self._leds.set(name, 0, **fading)
+            self._covers.note(name, self._leds.set(name, 0, **fading))
         elif not command.flash_ms:
             effect = command.effect or self._own_effect(name)
-            effects.light(self._leds, name, level, effect, **fading)
+            self._covers.note(name, effects.light(self._leds, name, level, effect, **fading))
             is_dark = colour and not any(self._within_channels(name, colour))
             self.memories[name] = LastLit(level, memory.colour if is_dark else colour)
         if command.flash_ms:
             options["duration_ms"] = command.flash_ms
-            effects.light(self._leds, name, level, effects.BLINK, **options)
+            self._covers.note(
+                name, effects.light(self._leds, name, level, effects.BLINK, **options)
+            )
+        for layer_id in outdated_ids:
+            self._leds.release(name, id=layer_id)
+
+    def _own_layer_ids(self, name: str) -> set[int]:
+        return {layer["id"] for layer in self._leds.layers(name) if layer.get("label") == LABEL}
 
     def _own_effect(self, name: str) -> str:
         """Return the effect that the bridge runs on all of a light, even under another layer.

@@ -1,8 +1,10 @@
 """This module reads what arrives on a command topic. Anything wrong raises InvalidArgument."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ledchain_core import limits
 from ledchain_core.colours import parse_colour
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.units import parse_level, quoted
@@ -11,7 +13,8 @@ LARGEST_BYTES = 4096
 BRIGHTNESS_SCALE = 255
 _LONGEST_S = 86_400
 _SWITCH_WORDS = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
-_KEYS = ("state", "brightness", "color", "colour", "effect", "transition", "flash")
+_KEYS = ("state", "brightness", "color", "colour", "effect", "transition", "flash", "duration")
+_MESSAGE_KEYS = ("text", "duration", "align", "color", "colour", "font", "lines", "page", "dwell")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,22 @@ class LightCommand:
     fade_ms: float | None = None
     flash_ms: float | None = None
     colour: str | None = None
+    duration_ms: float | None = None
+
+
+@dataclass(frozen=True)
+class TextCommand:
+    """This is what a message asks of a display. An empty text is a release."""
+
+    text: str
+    duration_ms: float | None = None
+    align: str | None = None
+    colour: str | None = None
+    font: str | None = None
+    lines: int | None = None
+    level: float | None = None
+    page: str | None = None
+    dwell_ms: float | None = None
 
 
 def read_text(payload: bytes) -> str:
@@ -43,14 +62,7 @@ def read_light(text: str) -> LightCommand | None:
     if not text.startswith("{"):
         level = parse_level(text)
         return LightCommand(on=level > 0, level=None if text.lower() == "on" else level)
-    try:
-        fields = json.loads(text)
-    except (ValueError, RecursionError):
-        raise InvalidArgument(
-            'it is not valid JSON. Send something like {"state": "ON"}.'
-        ) from None
-    if unknown := [key for key in fields if key not in _KEYS]:
-        raise InvalidArgument(f"{quoted(unknown[0])} is not a key. Use {', '.join(_KEYS)}.")
+    fields = _fields(text, _KEYS, '{"state": "ON"}')
     state, effect = str(fields.get("state")).upper(), fields.get("effect")
     if state not in ("ON", "OFF"):
         raise InvalidArgument('"state" must be "ON" or "OFF".')
@@ -58,6 +70,9 @@ def read_light(text: str) -> LightCommand | None:
         raise InvalidArgument('"effect" must be a name, like "blink".')
     brightness = _number(fields, "brightness", BRIGHTNESS_SCALE)
     fade_s, flash_s = (_number(fields, key, _LONGEST_S) for key in ("transition", "flash"))
+    duration_ms = _length_ms(fields, "duration")
+    if flash_s and duration_ms:
+        raise InvalidArgument('"flash" is a duration itself. Send "flash" or "duration".')
     return LightCommand(
         on=state == "ON" and brightness != 0,
         level=brightness / BRIGHTNESS_SCALE if brightness else None,
@@ -65,6 +80,30 @@ def read_light(text: str) -> LightCommand | None:
         fade_ms=fade_s * 1000 if fade_s else None,
         flash_ms=flash_s * 1000 if flash_s else None,
         colour=_colour(fields.get("color", fields.get("colour"))),
+        duration_ms=duration_ms,
+    )
+
+
+def read_message(text: str) -> TextCommand:
+    """Read the JSON of a message for a display. An empty payload is a release."""
+    if not text.strip():
+        return TextCommand("")
+    fields = _fields(text, _MESSAGE_KEYS, '{"text": "OPEN"}')
+    words = fields.get("text")
+    if isinstance(words, bool) or not isinstance(words, str | int | float):
+        raise InvalidArgument('"text" must be there, like {"text": "OPEN"}.')
+    lines = fields.get("lines")
+    if lines is not None and type(lines) is not int:
+        raise InvalidArgument('"lines" must be a whole number, like 2.')
+    return TextCommand(
+        text=str(words),
+        duration_ms=_length_ms(fields, "duration"),
+        align=_word(fields, "align"),
+        colour=_colour(fields.get("color", fields.get("colour"))),
+        font=_word(fields, "font"),
+        lines=lines,
+        page=_word(fields, "page"),
+        dwell_ms=_length_ms(fields, "dwell"),
     )
 
 
@@ -78,6 +117,35 @@ def read_switch(text: str) -> bool:
     if word not in _SWITCH_WORDS:
         raise InvalidArgument(f"{quoted(text)} is neither on nor off. Send ON or OFF.")
     return _SWITCH_WORDS[word]
+
+
+def _fields(text: str, keys: Sequence[str], example: str) -> dict[str, object]:
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise InvalidArgument(f"it is not valid JSON. Send something like {example}.")
+    if unknown := [key for key in fields if key not in keys]:
+        raise InvalidArgument(f"{quoted(unknown[0])} is not a key. Use {', '.join(keys)}.")
+    return fields
+
+
+def _word(fields: dict[str, object], key: str) -> str | None:
+    value = fields.get(key)
+    if not isinstance(value, str | None):
+        raise InvalidArgument(f'"{key}" must be a name in quotes.')
+    return value
+
+
+def _length_ms(fields: dict[str, object], key: str) -> float | None:
+    """Read a number of seconds. Zero is refused, since it could mean at once or never."""
+    seconds = _number(fields, key, limits.LONGEST_DURATION_MS // 1000)
+    if seconds == 0:
+        raise InvalidArgument(
+            f'"{key}" must be more than 0 seconds. Leave it out if there is none.'
+        )
+    return None if seconds is None else max(1, seconds * 1000)
 
 
 def _is_release(text: str) -> bool:

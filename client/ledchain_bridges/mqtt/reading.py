@@ -107,7 +107,7 @@ class BoardReader:
         if kind is Kind.LIGHT:
             changed = board.lights.read([name])
             yield from board.light_states(dict.fromkeys([name, *changed]))
-        elif kind in (Kind.TEXT, Kind.BAR):
+        elif kind in (Kind.TEXT, Kind.MESSAGE, Kind.PAGE, Kind.BAR):
             yield from board.read_display(name)
         else:
             yield from self._read_chain(name)

@@ -11,7 +11,7 @@ MQTT 3.1.1 does not say whether a command that arrives at once was also retained
 the broker after each one, and the answer becomes the receipt without being carried out.
 """
 
-from collections.abc import Container
+from collections.abc import Callable
 from hashlib import blake2s
 
 from ledchain_bridges.mqtt.broker import Message
@@ -31,8 +31,8 @@ class Receipts:
         """Take what an earlier bridge left on the broker, unless this one knows better."""
         self.by_topic.setdefault(topic, receipt.decode(errors="replace"))
 
-    def keep_only(self, topics: Container[str]) -> None:
-        self.by_topic = {topic: text for topic, text in self.by_topic.items() if topic in topics}
+    def keep_only(self, is_wanted: Callable[[str], bool]) -> None:
+        self.by_topic = {topic: text for topic, text in self.by_topic.items() if is_wanted(topic)}
 
     def expect_missed_commands(self) -> None:
         """Note that some commands may not have reached the daemon, so retained ones may be new."""

@@ -1,5 +1,6 @@
 """This module names the topics on the broker."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import NamedTuple
@@ -14,6 +15,8 @@ class Kind(StrEnum):
 
     LIGHT = auto()
     TEXT = auto()
+    MESSAGE = auto()  # a text with options; its state is the display's text
+    PAGE = auto()  # its name has two levels: DISPLAY/PAGE
     BAR = auto()
     CHAIN = auto()
     BRIGHTNESS = auto()
@@ -25,7 +28,8 @@ class Kind(StrEnum):
 
 # For each kind that takes commands, the last level of their topic.
 _ACTIONS = {
-    **dict.fromkeys((Kind.LIGHT, Kind.TEXT, Kind.BAR, Kind.BRIGHTNESS, Kind.BLANK), "set"),
+    **dict.fromkeys((Kind.LIGHT, Kind.TEXT, Kind.MESSAGE, Kind.PAGE, Kind.BAR), "set"),
+    **dict.fromkeys((Kind.BRIGHTNESS, Kind.BLANK), "set"),
     Kind.CHAIN: "scan",
 }
 
@@ -36,6 +40,11 @@ class Addressee(NamedTuple):
     kind: Kind
     name: str
     board: str  # this node, or a group of boards, of which this one need not have the name
+
+    @property
+    def target(self) -> str:
+        """This is the name without a page's."""
+        return self.name.partition("/")[0]
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,13 @@ class Topics:
             return []
         return [self.receipt(board, kind, name) for board in self._boards]
 
+    def is_page_receipt(self, topic: str, displays: Container[str]) -> bool:
+        """Tell whether a topic has the receipt for any page of one of these displays."""
+        match topic.removeprefix(f"{self.prefix}/{self.node}/").split("/"):
+            case ["receipt", board, Kind.PAGE, display, _]:
+                return board in self._boards and display in displays
+        return False
+
     def is_receipt(self, topic: str) -> bool:
         return topic.startswith(f"{self.prefix}/{self.node}/receipt/")
 
@@ -94,8 +110,9 @@ class Topics:
 
     def own_filters(self) -> list[str]:
         """Return filters for all that this board retains, apart from its availability."""
-        states = [self.state(kind, "+") for kind in Kind]
-        return [self._discovery("+", "+"), *states, self.receipt("+", "+", "+")]
+        states = [self.state(kind, _any_name(kind)) for kind in Kind if kind is not Kind.MESSAGE]
+        receipts = [self.receipt("+", "+", "+"), self.receipt("+", Kind.PAGE, "+/+")]
+        return [self._discovery("+", "+"), *states, *receipts]
 
     def is_discovery(self, topic: str) -> bool:
         return topic.endswith("/config") and topic.split("/")[-3] == self.device_id
@@ -111,7 +128,7 @@ class Topics:
         The board's own come last, so that a command retained there beats one of its groups.
         """
         return [
-            f"{self.prefix}/{board}/{kind}/+/{action}"
+            f"{self.prefix}/{board}/{kind}/{_any_name(kind)}/{action}"
             for board in self._boards
             for kind, action in _ACTIONS.items()
         ]
@@ -119,6 +136,14 @@ class Topics:
     def addressee(self, topic: str) -> Addressee | None:
         """Return what a command's topic names, or None if the topic is not a command's."""
         match topic.removeprefix(f"{self.prefix}/").split("/"):
+            case [board, Kind.PAGE, display, page, "set"]:
+                return Addressee(Kind.PAGE, normalised(f"{display}/{page}"), board)
+            case [_, Kind.PAGE, *_]:
+                return None  # this may be the state of a page that is called "set"
             case [board, kind, name, action] if (kind, action) in _ACTIONS.items():
                 return Addressee(Kind(kind), normalised(name), board)
         return None
+
+
+def _any_name(kind: Kind) -> str:
+    return "+/+" if kind is Kind.PAGE else "+"

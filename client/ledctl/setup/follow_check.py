@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ledchain_core.config.model import Config
 from ledchain_core.config.targets import TargetPart, Targets, reaches_no_lamp
+from ledchain_core.displays.display import Lettering
 from ledchain_core.errors import Error, InvalidConfig
 from ledchain_core.follow import reader
 from ledchain_core.follow.faces import Face, face_of_display, misfits
@@ -45,7 +46,8 @@ def check_follows(path: Path, config: Config | None) -> Checked:
     targets = Targets(config)
     follows = reader.load_follows(path, lambda sound: _objections(sound, targets))
     shown = [follow for follow in follows if not follow.sets_brightness]
-    warnings = [*_cautions(shown, config), *_overlaps(shown, targets)]
+    layered = [follow for follow in follows if follow.is_a_layer]
+    warnings = [*_cautions(shown, config), *_overlaps(layered, targets)]
     return Checked(follows, [*warnings, *_undimmable(follows, targets)])
 
 
@@ -69,6 +71,12 @@ def _objections(
             continue
         for key, message in misfits(follow, _face_of(follow.target, targets.config)):
             yield follow, key, message
+        display = targets.config.displays.get(follow.target)
+        if follow.font and display and display.SHOWS_TEXT:
+            try:
+                display.check_lettering(Lettering(follow.font))
+            except Error as error:
+                yield follow, "font", str(error)
 
 
 def _face_of(target: str, config: Config) -> Face:

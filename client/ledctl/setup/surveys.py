@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from ledchain_core.config.reader import NAME, NAME_RULE
 from ledchain_core.displays.segments import MARKS, SEGMENTS
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.lamps.lamp import LampId
 from ledchain_core.names import normalised
+from ledchain_core.tables.table import NAME, NAME_RULE
 from ledchain_core.units import quoted
 from ledctl.setup.first_config import toml_key, toml_value
 

@@ -5,7 +5,6 @@ is *unsound*, and stands as None until the end. Whatever refers to an unsound en
 since its message would only repeat or mislead.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 
@@ -28,7 +27,7 @@ from ledchain_core.records import replace
 from ledchain_core.tables import table as parsers
 from ledchain_core.tables.amending import AmendedSource, Override
 from ledchain_core.tables.source import Problem, SourceFile, Unreadable, refusal
-from ledchain_core.tables.table import Table, wrong
+from ledchain_core.tables.table import NAME, NAME_RULE, Table, wrong
 from ledchain_core.units import quoted
 
 if TYPE_CHECKING:
@@ -37,11 +36,6 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 FORMAT_VERSION = 1
 _SECTIONS = ("chip", "chain", "led", "group", "font", "display", "pattern", "schedule", "page")
-NAME_RULE = (
-    f"A name is 1 to {limits.NAME_CHARACTERS} letters, digits, _ and -, with no spaces and no - in "
-    "front."
-)
-NAME = re.compile(rf"\w[\w-]{{0,{limits.NAME_CHARACTERS - 1}}}")
 # Once a configuration is known to be wrong, no more than about this many lamps of a chain are read:
 # thousands of huge, wrong displays or groups would take hours.
 _LAMPS_READ_DESPITE_PROBLEMS = 65_536

@@ -52,3 +52,11 @@ def misfits(follow: Follow, face: Face) -> Iterator[tuple[str, str]]:
     for key, value in ("scale", follow.scale), ("format", follow.format):
         if value is not None and not face.is_written:
             yield key, f"{follow.target} shows a level, and no digits. Use range instead."
+    for key, word in ("page", follow.page), ("align", follow.align), ("font", follow.font):
+        if word and not face.is_written:
+            yield key, f"{follow.target} is not a display that shows text. Remove this key."
+    if follow.align and face.pointless_digits:
+        yield (
+            "align",
+            f"Some digits of {follow.target} have no point, so numbers stay at the right.",
+        )

@@ -41,3 +41,11 @@ class Follow(NamedTuple):
     name: str = ""  # of the table, which is also the target unless the table names one
     sets_brightness: bool = False  # of a chain, in place of showing the source
     floor: float = 0.05  # the factor on that brightness at the dark end of the range
+    page: str | None = None  # the name under which it takes turns with its display's other pages
+    dwell_s: float | None = None
+    align: str | None = None
+    font: str | None = None
+
+    @property
+    def is_a_layer(self) -> bool:
+        return not (self.sets_brightness or self.page)

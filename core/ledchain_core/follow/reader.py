@@ -10,7 +10,7 @@ from ledchain_core.follow.formats import NumberFormat, parse_format
 from ledchain_core.follow.model import Follow, Range, SourceKind
 from ledchain_core.tables import table as parsers
 from ledchain_core.tables.source import Problem, SourceFile, Unreadable, refusal
-from ledchain_core.tables.table import Parser, Table, wrong
+from ledchain_core.tables.table import NAME, NAME_RULE, Parser, Table, wrong
 
 DEFAULT_PATH = Path("/etc/ledchain/follow.toml")
 SECTION = "follow"
@@ -43,7 +43,7 @@ def load_follows(path: Path, objector: Objector | None = None) -> list[Follow]:
     for key, table in section.tables():
         if not (follow := _read_follow(key.strip(), table)):
             continue
-        first = follows.setdefault((follow.target, follow.sets_brightness), follow)
+        first = follows.setdefault((follow.target, follow.sets_brightness, follow.page), follow)
         if first is follow:
             tables[follow] = table
         else:
@@ -88,8 +88,12 @@ def _read_follow(name: str, table: Table) -> Follow | None:
         format=_format,
         priority=parsers.whole_number(0, 255),
         floor=parsers.level,
+        page=_page,
+        align=_align,
+        font=parsers.text,
     )
     every_s = table.read("every", parsers.duration_s(0.05, 86400))
+    dwell_s = table.read("dwell", parsers.duration_s(limits.SHORTEST_PERIOD_MS / 1000, 86400))
     unknown = table.read("unknown", parsers.keyword(("wink", "off")))
     table.refuse_unknown_keys()
     if not kinds:
@@ -107,6 +111,7 @@ def _read_follow(name: str, table: Table) -> Follow | None:
         every_s=every_s,
         winks_if_unknown=unknown != "off",
         name=name,
+        dwell_s=dwell_s,
         sets_brightness=sets_brightness,
         **options,
     )
@@ -127,9 +132,13 @@ def _refuse_idle_keys(table: Table, kinds: list[SourceKind]) -> None:
         reason = "A brightness follows the number in a file. Name one with the key file."
         refuse(("unit", "link", "disk", "system"), reason)
         reason = "A table that sets a brightness shows nothing. Remove this key."
-        refuse(("scale", "format", "priority", "unknown"), reason)
+        refuse(("scale", "format", "priority", "unknown", "page", "align", "font"), reason)
     else:
         refuse(("floor",), 'It is for a brightness. Add sets = "brightness", or remove this key.')
+    if "page" in table:
+        refuse(("priority",), "A page lies below every layer, and has no priority. Remove it.")
+    else:
+        refuse(("dwell",), 'It is for a page. Add a line like page = "outside", or remove it.')
 
 
 def _version(value: object) -> int:
@@ -167,6 +176,16 @@ def _file(value: object) -> str:
     if not isinstance(value, str) or not value.strip().startswith("/") or not value.isprintable():
         raise wrong(value, 'Write the whole path in quotes, like "/run/reading".')
     return value.strip()
+
+
+def _page(value: object) -> str:
+    if not NAME.fullmatch(name := parsers.text(value)):
+        raise wrong(value, NAME_RULE)
+    return name
+
+
+def _align(value: object) -> str:
+    return parsers.keyword(("left", "right", "center", "centre"))(value).replace("centre", "center")
 
 
 def _range(value: object) -> Range:

@@ -19,6 +19,11 @@ from ledchain_core.units import parse_duration_s, parse_level, parse_quantity, q
 
 T = TypeVar("T")
 Parser = Callable[[object], T]
+NAME_RULE = (
+    f"A name is 1 to {limits.NAME_CHARACTERS} letters, digits, _ and -, with no spaces and no - in "
+    "front."
+)
+NAME = re.compile(rf"\w[\w-]{{0,{limits.NAME_CHARACTERS - 1}}}")
 # Python calls these unprintable, but emoji, Persian, Hebrew and Japanese need them: the soft
 # hyphen, wide and narrow spaces, joiners, and marks of direction.
 _INVISIBLE_IN_PROSE = "[\u00ad\u2000-\u200f\u3000]"

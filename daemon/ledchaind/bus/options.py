@@ -5,10 +5,10 @@ from typing import Any, TypeVar
 
 from ledchain_core import limits
 from ledchain_core.colours import parse_colour
-from ledchain_core.config.reader import NAME, NAME_RULE
 from ledchain_core.errors import InvalidArgument, LimitExceeded
 from ledchain_core.hints import suggestion
 from ledchain_core.names import normalised
+from ledchain_core.tables.table import NAME, NAME_RULE
 from ledchain_core.units import quoted
 from ledchaind.bus.values import Variant, short_list
 from ledchaind.scene.layer import TOP_PRIORITY, Caller, LayerPlacement

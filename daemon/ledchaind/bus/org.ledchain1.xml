@@ -495,7 +495,8 @@
     The pages of the loop, in order. With the option `all` (b), also the configured ones that are
     outside their hours. Each has the keys of a layer in `Manager.Get`, and `name` (s), `dwell-ms` (x),
     `showing` (b: it has its turn), `covered` (b: a layer lies above the loop), `in-loop` (b) and
-    `configured` (b: the configuration has a page of this name). A configured page may have `hours`
+    `configured` (b: the configuration has a page of this name). If so, `configured-effect` (s) is
+    `text` or `clock`, even while the page is replaced. A configured page may have `hours`
     (s). A page that a request has painted has an `id` above 0.
     -->
     <method name="ListPages">

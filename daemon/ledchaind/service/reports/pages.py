@@ -36,6 +36,8 @@ def page_reports(
             "configured": name in configured,
             **layer_report(layer, snapshot.calendar, now_ns),
         }
+        if name in configured:
+            report["configured-effect"] = "clock" if configured[name].text is None else "text"
         if not layer.placement.caller and (span := configured[name].span):
             hours = f"{time_text(span.from_s)}-{time_text(span.until_s)}"
             report["hours"] = f"{hours} {days_text(span.days)}"
