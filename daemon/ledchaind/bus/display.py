@@ -204,7 +204,9 @@ class DisplayInterface:
         if not loop or not (pages := loop.pages_at(now_ns)):
             raise InvalidArgument(f"{self.Name} has no pages in its loop. Add one first.")
         if "page" not in options:
-            return empty_reply(self._chain.turn_to(loop.page_after(loop.page_at(now_ns), now_ns)))
+            showing = loop.page_at(now_ns)
+            next_page = loop.page_after(showing.place if showing else None, now_ns)
+            return empty_reply(self._chain.turn_to(next_page))
         if (name := options["page"]) not in pages:
             hint = suggestion(name, pages)
             raise InvalidArgument(f"{self.Name} has no page {quoted(name)} in its loop. {hint}")

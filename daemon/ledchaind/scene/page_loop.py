@@ -10,8 +10,9 @@ from functools import reduce
 from operator import attrgetter, or_
 from typing import NamedTuple
 
+from ledchain_core.lamps.lamp import LampId
 from ledchaind.scene.animations import FOREVER, MS, Animation, Look
-from ledchaind.scene.layer import Layer
+from ledchaind.scene.layer import Layer, PagePlace
 
 
 class Turn(NamedTuple):
@@ -42,6 +43,16 @@ class Turn(NamedTuple):
         if is_seen_whole and page.on_display.content != self.page.on_display.content:
             return Turn(page, self.since_ns, origin_ns=at_ns)
         return self._replace(page=page)
+
+
+class TurnRecord(NamedTuple):
+    """This is a turn in a form that outlives a reload or a crash. It is stored."""
+
+    display: str
+    lamp: LampId  # any of the display's, by which it is known if it is renamed
+    page: PagePlace
+    since_ns: int
+    origin_ns: int
 
 
 class _Stretch(NamedTuple):
@@ -86,9 +97,15 @@ class PageLoop:
         self.configured_names = configured_names
         self._present = self._ahead = None
 
-    def go_on_from(self, turn: Turn | None) -> None:
-        """Make this the present turn. With None, the loop begins at its first page."""
-        self._settled_turn = turn
+    def go_on_from(self, place: PagePlace | None, since_ns: int, origin_ns: int) -> None:
+        """Give a page the present turn. If it has left, the next begins; with None, the first."""
+        now_ns = self._settled_ns
+        if not (pages := self.pages_at(now_ns)):
+            self._settled_turn = None
+        elif place and place.name in pages:
+            self._settled_turn = Turn(pages[place.name], since_ns, origin_ns)
+        else:
+            self._settled_turn = Turn(self.page_after(place, now_ns), now_ns, now_ns)
         self._present = self._ahead = None
 
     def settle(self, now_ns: int) -> bool:
@@ -113,22 +130,23 @@ class PageLoop:
         uppermost = {
             layer.place.name: layer for layer in self.layers if layer.placement.is_active(now_ns)
         }
-        return {page.place.name: page for page in sorted(uppermost.values(), key=self.position_of)}
+        in_order = sorted(uppermost.values(), key=lambda page: self._position_of(page.place))
+        return {page.place.name: page for page in in_order}
 
-    def page_after(self, earlier: Layer | None, now_ns: int) -> Layer:
+    def page_after(self, earlier: PagePlace | None, now_ns: int) -> Layer:
         """Return the page that follows another, even if that has left. The loop must have one."""
         pages = list(self.pages_at(now_ns).values())
         if earlier:
             for page in pages:
-                if self.position_of(page) > self.position_of(earlier):
+                if self._position_of(page.place) > self._position_of(earlier):
                     return page
         return pages[0]
 
-    def position_of(self, page: Layer) -> tuple[int, int]:
+    def _position_of(self, place: PagePlace) -> tuple[int, int]:
         """Return the key that sorts pages into the loop's order."""
-        if page.place.name in self.configured_names:
-            return self.configured_names.index(page.place.name), 0
-        return len(self.configured_names), page.place.arrival
+        if place.name in self.configured_names:
+            return self.configured_names.index(place.name), 0
+        return len(self.configured_names), place.arrival
 
     def _stretch_at(self, now_ns: int) -> _Stretch:
         """Return the stretch of a moment. One before the last `settle` counts as the present."""
@@ -154,7 +172,8 @@ class PageLoop:
             turn = earlier.continued_by(namesake, at_ns)
         has_others = len(pages) > 1
         if not turn or (has_others and turn.end_ns(at_ns) == at_ns):
-            turn = Turn(self.page_after(earlier.page if earlier else None, at_ns), at_ns, at_ns)
+            next_page = self.page_after(earlier.page.place if earlier else None, at_ns)
+            turn = Turn(next_page, at_ns, at_ns)
         if has_others:
             until_ns = min(until_ns, turn.end_ns(at_ns))
         return _Stretch(turn, at_ns, until_ns)

@@ -16,7 +16,7 @@ from ledchaind.scene.composite import Composite
 from ledchaind.scene.index import LayerIndex
 from ledchaind.scene.layer import FadeStart, Layer
 from ledchaind.scene.levels import Patch
-from ledchaind.scene.page_loop import PageLoop, Turn
+from ledchaind.scene.page_loop import PageLoop, TurnRecord
 
 _BYTES_A_STEP = 80
 
@@ -143,10 +143,34 @@ class Stack:
             loop.reorder(configured_pages.get(display, ()))
             self._touch(loop.mask)
 
-    def set_turn(self, display: str, turn: Turn | None) -> None:
-        """Have a display's loop go on from a turn, or with None from its first page."""
-        self.loops[display].go_on_from(turn)
-        self._touch(self.loops[display].mask)
+    def turn_to(self, page: Layer) -> None:
+        """Begin a page's turn at the moment of the last `settle`."""
+        if loop := self.loops.get(page.on_display.display):
+            loop.go_on_from(page.place, self._settled_ns, self._settled_ns)
+            self._touch(loop.mask)
+
+    def turn_records(self) -> tuple[TurnRecord, ...]:
+        records = []
+        for display, loop in self.loops.items():
+            if turn := loop.turn_at(self._settled_ns):
+                lamp = self.layout.lamps.lamp_at(bitsets.lowest(turn.page.mask))
+                place = turn.page.place
+                records.append(TurnRecord(display, lamp, place, turn.since_ns, turn.origin_ns))
+        return tuple(records)
+
+    def restore_turns(self, records: Iterable[TurnRecord]) -> None:
+        """Have each loop go on from its record, or without one from its first page."""
+        by_display = {}
+        for record in records:
+            owner = self.layout.display_of(record.lamp)
+            by_display[owner.name if owner else record.display] = record
+        for display, loop in self.loops.items():
+            if display in by_display:
+                _, _, place, since_ns, origin_ns = by_display[display]
+                loop.go_on_from(place, since_ns, origin_ns)
+            else:
+                loop.go_on_from(None, since_ns=0, origin_ns=0)
+            self._touch(loop.mask)
 
     def repaint(self, layer: Layer, effect: effects.Effect, animation: Animation) -> None:
         """Give a layer another picture, and leave it where it lies."""

@@ -26,6 +26,7 @@ from ledchain_core.names import path_element
 from ledchaind.scene.carry_over import CarriedLayer, LayerRecord
 from ledchaind.scene.controls import Controls, KeptPicture
 from ledchaind.scene.layer import LayerPlacement
+from ledchaind.scene.page_loop import TurnRecord
 from ledchaind.store.codec import decoded, encoded
 from ledchaind.store.files import read_file, replace_file
 from ledchaind.store.succession import ChainIdentity
@@ -42,6 +43,7 @@ class SavedSettings(NamedTuple):
     controls: Controls = Controls()
     kept: KeptPicture = KeptPicture()
     faulty_since_ns: int | None = None  # gives its on_fault lamp's layer a place among requests
+    turns: tuple[TurnRecord, ...] = ()  # the page that each loop has come to
 
 
 class SavedChain(NamedTuple):

@@ -81,7 +81,7 @@ class Chain:
         held = [layer for layer in saved.layers if layer.record.placement.holder]
         unheld = [layer for layer in saved.layers if not layer.record.placement.holder]
         animator = Animator(setup.layout, context.wall_clock, setup.canvases)
-        self._layers = ChainLayers(animator, unheld, held, saved.released_ids)
+        self._layers = ChainLayers(animator, unheld, held, saved.released_ids, saved.settings.turns)
         self._brightness = BrightnessControl(saved.settings.controls)
         self._held_brightness = HeldBrightness()
         self._glide_timer = context.loop.timer(self._show_held_brightness)
@@ -491,7 +491,8 @@ class Chain:
         kept = _NOTHING_KEPT
         if self.setup.wiring.keeps_picture and (showing := self._link.showing):
             kept = KeptPicture(showing.frame.still, showing.frame.pwm_duty)
-        settings = SavedSettings(self._brightness.own, kept, self._faulty_since_ns)
+        turns = self._layers.turn_records()
+        settings = SavedSettings(self._brightness.own, kept, self._faulty_since_ns, turns)
         showing_changes, suspended_changes, released_ids = self._layers.take_changes()
         self._saver.save(
             settings,

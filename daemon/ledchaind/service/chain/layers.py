@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ledchain_core import limits
 from ledchain_core.errors import LimitExceeded
 from ledchaind.scene.animator import Animator
-from ledchaind.scene.carry_over import CarriedLayer, carried, stack_of, successor_of
+from ledchaind.scene.carry_over import CarriedLayer, carried, stack_of
 from ledchaind.scene.effects import Effect, timer_in
 from ledchaind.scene.layer import Layer, LayerPlacement, LayerSpec, Origin
-from ledchaind.scene.page_loop import Turn
+from ledchaind.scene.page_loop import TurnRecord
 from ledchaind.scene.stack import EndedLayer, Stack, StackChanges
 
 # The service's own layers of these origins follow from the configuration, the time and the faults,
@@ -47,6 +47,7 @@ class ChainLayers:
         showing: Iterable[CarriedLayer],
         suspended: Sequence[CarriedLayer],
         released_ids: Iterable[int],
+        turns: tuple[TurnRecord, ...],
     ) -> None:
         now_ns = monotonic_ns()
         self.animator = animator
@@ -56,8 +57,8 @@ class ChainLayers:
         self.released_ids = deque(released_ids, maxlen=_MOST_RELEASED_IDS)
         self._newly_released_ids: list[int] = []
         self._own: dict[Origin, dict[LayerSpec, Layer]] = {origin: {} for origin in _MADE_AFRESH}
-        # By display, the turns from which the loops go on once the configured pages have joined.
-        self._carried_turns: Mapping[str, Turn | None] | None = {}
+        # The loops go on from these once the configured pages have joined them.
+        self._carried_turns: tuple[TurnRecord, ...] | None = turns
 
     def stay_under(self, animator: Animator) -> None:
         """Go on under another configuration, in which every layer would be made just the same."""
@@ -73,14 +74,10 @@ class ChainLayers:
             if layer.placement.caller or layer.placement.origin not in _MADE_AFRESH
         ]
         suspended = [carried(layer, own_layout) for layer in self._suspended.layers]
-        successor = ChainLayers(animator, showing, suspended, self.released_ids)
-        turns = {}
-        for name, loop in self.stack.loops.items():
-            lamps = own_layout.displays_by_name[name].lamps
-            if display := successor_of(name, lamps, animator.layout):
-                turns[display.name] = loop.turn_at(monotonic_ns())
-        successor._carried_turns = turns
-        return successor
+        return ChainLayers(animator, showing, suspended, self.released_ids, self.turn_records())
+
+    def turn_records(self) -> tuple[TurnRecord, ...]:
+        return self.stack.turn_records() if self._carried_turns is None else self._carried_turns
 
     def prepare(self, spec: LayerSpec, is_queued: bool) -> Layer:
         """Make a layer for `add`, or raise an error if it does not fit. Nothing changes."""
@@ -182,16 +179,12 @@ class ChainLayers:
             self.stack.order_pages(names)
             has_changed = True
         if turns is not None:
-            for display in self.stack.loops:
-                self.stack.set_turn(display, turns.get(display))
+            self.stack.restore_turns(turns)
         return has_changed
 
     def turn_to(self, page: Layer) -> None:
-        """Begin a page's turn now."""
-        now_ns = monotonic_ns()
-        self.stack.settle(now_ns)
-        if page.on_display.display in self.stack.loops:
-            self.stack.set_turn(page.on_display.display, Turn(page, now_ns, now_ns))
+        self.stack.settle(monotonic_ns())
+        self.stack.turn_to(page)
 
     def take_changes(self) -> LayerChanges:
         self._suspended.take_ended()  # their holders hear of that when they try to resume them
