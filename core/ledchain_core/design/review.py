@@ -13,6 +13,7 @@ from ledchain_core.design.chip_doubts import chip_doubts
 from ledchain_core.design.fault_handling import spares_and_misreads
 from ledchain_core.design.finding import Finding
 from ledchain_core.design.on_off import on_off_findings
+from ledchain_core.design.pages import page_findings
 from ledchain_core.design.scanning import asks_for_detection
 from ledchain_core.design.unattended import unattended
 from ledchain_core.design.usage import Usage, usage_by_chip
@@ -52,6 +53,7 @@ def review(config: Config, name: str) -> list[Finding]:
         *signals.inverted_loads(layout),
         *spares_and_misreads(layout),
         *unattended(targets, layout, chains_on_bus),
+        *page_findings(config, layout),
         *signals.pace(layout, chains_on_bus),
     ]
 

@@ -39,11 +39,15 @@ def blinking_mark(time_format: str) -> str:
     return "." if _HOUR_AND_POINT.search(time_format) else ":"
 
 
+def longest_time(time_format: str) -> str:
+    """Return a text as long as any that the format gives in a year."""
+    with_date = _FIELD.sub(lambda field: _LONGEST_OF_DATE.get(field[1], field[0]), time_format)
+    return _LONGEST_TIME.strftime(with_date)
+
+
 def check_clock_fits(display: Display, asked: str, lettering: Lettering) -> None:
     """Raise InvalidArgument unless a clock fits at every time of the year."""
-    time_format = clock_format(display, asked, lettering)
-    with_date = _FIELD.sub(lambda field: _LONGEST_OF_DATE.get(field[1], field[0]), time_format)
-    longest = _LONGEST_TIME.strftime(with_date)
+    longest = longest_time(clock_format(display, asked, lettering))
     if not display.fits(longest, lettering):
         raise InvalidArgument(
             f"A time like {quoted(longest)} does not fit {display.name}. Shorten the format."

@@ -144,8 +144,10 @@ def test_pages_outlive_reloads_crashes_and_with_remember_a_reboot(start):
         holder.text("n", "3", page="held", dwell_ms=HOUR_MS)
         leds.text("n", "4", page="a", dwell_ms=HOUR_MS)
         leds.text("n", "5", page="b", dwell_ms=HOUR_MS)
+        leds.next_page("n", page="a")
         crash(sandbox)
         eventually(lambda: names(leds) == ["one", "b", "held", "a"])
+        assert numbers_shown(leds)[-1:] == ["4"]
     assert names(leds) == ["one", "b", "a"]
 
     leds.next_page("n", page="b")
@@ -251,3 +253,14 @@ def test_a_bad_request_for_a_page_changes_nothing(start):
     ]:
         with pytest.raises(ledchain.InvalidConfig, match=complaint):
             reload(sandbox, four_digits() + wrong)
+
+
+def test_check_tells_of_pages_and_clocks_that_will_not_show_as_meant(tmp_path):
+    path = tmp_path / "ledchain.toml"
+    pointless = digits(range(7), "n", digits=[0, 8, 16, 24], start="clock", blink_colon=True)
+    path.write_text(chain("2 x A6279") + pointless + page("a", "1→"))
+    report = " ".join(ledctl(None, "check", path).split())
+    for finding in 'lacks "→" of the page a', "always cover its start", "lights no colon":
+        assert finding in report
+    path.write_text(four_digits(blink_colon=True) + page("a", None, clock=True))
+    assert not {"page", "blink_colon,"} & set(ledctl(None, "check", path).split())
