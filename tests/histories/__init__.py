@@ -12,6 +12,7 @@ daemon reports, and what the test has really asked and broken.
     turn.py           is what a check is given: one step, with the views before and after it
     rules.py          has a function for each of the six rules
     account.py        holds the reports, and the manual's other promises, to the chips
+    pages.py          does so for pages and timers
     play.py           plays, shrinks and prints histories; it is also a program
 
 A new feature joins with its keys in installation.py, a step in steps.py, a line in `Script.DRAWS`,

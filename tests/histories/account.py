@@ -39,7 +39,11 @@ def _reasons_to_be_dark(turn, lamp):
         if after.chains[0].status["blanked"]:  # each LED that has a spare is on the first chain
             reasons.add("blank")
     for role, display in turn.installation.displays.items():
-        if lamp in display.lamps and display.keys["on_misread"] == "blank" and after.misreads[role]:
+        if (
+            lamp in display.lamps
+            and display.keys.get("on_misread") == "blank"
+            and after.misreads[role]
+        ):
             reasons.add("misread")
         for tube in display.digits if display.keys["type"] == "nixie" else ():
             rivals = set(tube.values()) - {lamp}
@@ -72,13 +76,17 @@ def a_layer_tells_what_was_asked(turn):
             if request := turn.bench.requests.get(layer.get("label")):
                 step, asked = request.step, layer["asked"]
                 told = layer["origin"], layer["id"], asked.get("level"), asked.get("text")
-                if told != ("request", request.id, step.level, step.text):
+                origin, text = "page" if step.page else "request", None if step.timer else step.text
+                told += layer.get("page"), asked.get("font"), asked.get("lines")
+                if told != (origin, request.id, step.level, text, step.page, step.font, step.lines):
                     yield "a layer differs from its request", (step, layer)
 
 
 def a_reply_tells_what_is_hidden(turn):
     step, after = turn.step, turn.after
     if not isinstance(step, steps.Paint) or turn.was_refused or turn.faults_changed:
+        return
+    if step.page and not turn.has_its_turn(step):
         return
     hidden_by, lamps = turn.reply.get("hidden_by"), step.concerns(turn.bench)
     others = [after.lamps[lamp] for lamp in lamps if turn.top_request(lamp) != step]
@@ -158,6 +166,8 @@ def a_proof_is_refused_only_for_a_reason(turn):
     is_on_top = all(turn.top_request(lamp) == step for lamp in lamps)
     is_in_order = turn.asked <= turn.after.driven & turn.testable - turn.faulty
     can_test = all(turn.can_test(lamp.chain) for lamp in lamps)
+    if turn.asked & _spares_in_use(turn):
+        return  # a spare in use shows its LED's layers, and not its own
     if turn.asked and is_on_top and is_in_order and can_test and not turn.faults_changed:
         yield "a request that shows on sound lamps has no verdict", turn.reply
 
@@ -170,7 +180,7 @@ def a_test_lights_nothing_dark(turn):
     installation = turn.installation
     excused = turn.spares_of(before.driven | after.driven)
     for display in installation.displays.values():
-        if display.keys["on_misread"] == "blank":
+        if display.keys.get("on_misread") == "blank":
             excused |= (before.blamed | after.blamed).intersection(display.lamps)
     excused.update(lamp for lamp in turn.asked if installation.chains[lamp.chain].test == "all")
     if turn.faults_changed and isinstance(step, steps.Paint):

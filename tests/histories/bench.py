@@ -19,6 +19,7 @@ class Request:
     step: object
     id: int | None = None  # None if its layer was never seen
     released: set = field(default_factory=set)  # lamps on which it must never show again
+    remaining_ms: int | None = None  # at which its timer was paused
     holder: ledchain.Client | None = None
     is_suspended: bool = False  # it is held, and has not been resumed since the daemon lost it
     is_due_back: bool = False  # it had a layer when it was suspended, and nothing has touched that

@@ -76,7 +76,7 @@ class Display:
     def lamps(self):
         return [lamp for digit in self.digits for lamp in digit.values()]
 
-    def lamps_for(self, text):
+    def lamps_for(self, text, font=None, lines=None):
         lamps, position = set(), -1
         for sign in text:
             if sign == ".":
@@ -103,6 +103,21 @@ class Display:
         return text.rstrip(" .").strip()
 
 
+class Sign(Display):
+    """A matrix two pixels wide. Its `digits` are its rows, and its only letter is "|"."""
+
+    ROWS = 15
+
+    def lamps_for(self, text, font=None, lines=None):
+        if font == "double":
+            return {lamp for row in self.digits[:14] for lamp in row.values()}
+        rows = self.digits[:7] + self.digits[8:] if lines == 2 else self.digits[4:11]
+        return {row[0] for row in rows}
+
+    def number_in(self, lit):
+        return None
+
+
 @dataclass
 class Led:
     lamps: list[Lamp]  # one, or one for each channel
@@ -124,6 +139,7 @@ class Edits:
     minutes: dict[str, int] = field(default_factory=dict)  # added to the end of a schedule
     waits_for_sync: bool = False  # nothing on the bus says that the time is synchronised
     notes: int = 0  # counts edits that concern no lamp
+    removed_pages: set[str] = field(default_factory=set)
 
     def name(self, target):
         role, colon, rest = target.partition(":")
@@ -144,6 +160,8 @@ class Installation:
         self.displays = {"price": self._draw_price()}
         if dice.random() < 0.3:
             self.displays["tubes"] = self._draw_nixies()
+        if dice.random() < 0.25:
+            self.displays["sign"] = self._draw_sign()
         self._free = [lamp for chain in self.chains for lamp in self._fit_chips(chain)]
         self.leds = self._draw_leds()
         self.relays = []
@@ -152,6 +170,7 @@ class Installation:
         for chain in self.chains:
             chain.on_fault = dice.choice([None, "alarm", "horn"]) if chain.test else None
         self.schedules = self._draw_schedules()
+        self.pages = self._draw_pages()
 
     def _draw_chain(self, number, tests):
         dice = self._dice
@@ -196,6 +215,18 @@ class Installation:
         digits = [{str(n): Lamp(chain.number, offset + n) for n in range(10)} for offset in offsets]
         keys = {"type": "nixie", "cathodes": ["0-9"], "digits": offsets}
         return self._add_display(chain, keys, digits, outputs=20)
+
+    def _draw_sign(self):
+        chain = self._dice.choice(self.chains)
+        first, outputs = self._outputs_taken[chain.number], 2 * Sign.ROWS
+        lefts = range(first, first + outputs, 2)
+        rows = [{x: Lamp(chain.number, left + x) for x in range(2)} for left in lefts]
+        sign = Sign(
+            {"type": "matrix", "outputs": f"{first}-{first + outputs - 1}", "width": 2}, rows
+        )
+        chain.lamps += sign.lamps
+        self._outputs_taken[chain.number] += outputs
+        return sign
 
     def _fit_chips(self, chain):
         """Give a chain enough chips for its displays and for LEDs. Return the lamps for those."""
@@ -255,6 +286,22 @@ class Installation:
             schedules[f"plan{number}"] = keys | {"from": f"{self._dice.randrange(6, 10)}:00"}
         return schedules
 
+    def _draw_pages(self):
+        """Return the configured pages by name, all on the price. Their hours hold at noon."""
+        choices = {
+            "offer": {"text": "680"},
+            "lunch": {"text": "7.5", "from": "11:00", "until": "14:00"},
+            "night": {"text": "88", "from": "22:00", "until": "6:00"},
+            "logo": {"text": "-8"},
+        }
+        names = self._dice.sample(list(choices), self._dice.choice([0, 0, 1, 2, 3]))
+        return {name: choices[name] for name in names}
+
+    def configured_pages(self, role, edits):
+        if role != "price":
+            return {}
+        return {name: keys for name, keys in self.pages.items() if name not in edits.removed_pages}
+
     def lamps_of(self, target):
         """Return the lamps of a role, a digit like "price:1" or a segment like "price:1.g"."""
         role, _, part = target.partition(":")
@@ -291,6 +338,8 @@ class Installation:
             until = f"18:{edits.minutes.get(role, 0):02}"
             edited = keys | {"target": edits.name(keys["target"]), "until": until}
             tables.append(table(f"schedule.{edits.name(role)}", **edited))
+        for name, keys in self.configured_pages("price", edits).items():
+            tables.append(table(f"page.{name}", display=edits.name("price"), dwell="10h", **keys))
         tables.append(table("time", wait_for_sync=edits.waits_for_sync))
         return "".join(tables)
 

@@ -17,6 +17,7 @@ from histories import steps
 from histories.account import CHECKS
 from histories.bench import Bench
 from histories.installation import Edits, Installation
+from histories.pages import PAGE_CHECKS
 from histories.rules import RULES
 from histories.script import Script
 from histories.turn import Turn
@@ -62,7 +63,8 @@ def play(installation, history):
             log = bench.sandbox.log
         if "Traceback" in log or "Internal error" in log:
             return [Breach(len(history), "the_daemon_is_sound", "it logged an error", log)]
-        if not breaches or STALLED not in log:
+        was_too_slow = any(breach.what == steps.TooSlow.__name__ for breach in breaches)
+        if not breaches or not (STALLED in log or was_too_slow):
             break
     return breaches
 
@@ -74,10 +76,10 @@ def _play_on(bench, history):
         try:
             reply = step.do(bench)
             after = watcher.look(has_restarted=isinstance(step, steps.Restart))
-        except ledchain.Error as error:
+        except (ledchain.Error, steps.TooSlow) as error:
             return [Breach(number, "the_daemon_answers", type(error).__name__, error)]
         turn, breaches = Turn(bench, step, reply, before, after), {}
-        for check in (*RULES, *CHECKS):
+        for check in (*RULES, *CHECKS, *PAGE_CHECKS):
             for what, evidence in check(turn):
                 breach = Breach(number, check.__name__, what, evidence)
                 breaches.setdefault(breach.kind, breach)

@@ -176,6 +176,8 @@ def _layer_order(turn, view, chain):
             continue
         if isinstance(turn.step, steps.WaitForSync) and role:
             continue
+        if layer["origin"] == "page" and not layer["id"]:
+            continue  # configured pages never lie over each other, and pages.py has their order
         if isinstance(turn.step, steps.Interruption) and layer["held"]:
             continue
         order.append((role, picked([layer], [*LAYER_KEYS, "lamps"])))
@@ -192,7 +194,7 @@ def no_display_misleads(turn):
         driven = lamps & after.driven
         request, *others = {turn.top_request(lamp) for lamp in lamps}
         is_one_text = request and request.text and not others
-        if is_one_text and driven and driven != display.lamps_for(request.text):
+        if is_one_text and driven and driven != request.lamps_of_text(turn.installation):
             yield "it is driven with another text", (request.text, display.number_in(driven))
         is_new_text = is_one_text and turn.step == request and not turn.was_refused
         meant, seen = display.number_in(driven), display.number_in(driven - after.blamed)

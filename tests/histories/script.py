@@ -6,6 +6,7 @@ hides everything else.
 """
 
 from dataclasses import replace
+from itertools import count
 
 from histories import steps
 from histories.bench import OPEN
@@ -15,17 +16,22 @@ STEPS_A_SUBJECT = 9
 TEXTS = {
     "price": ["189", "1.89", "888", "88", "-8", "7.5", "680"],
     "tubes": ["18", "81", "8", "11"],
+    "sign": ["|"],
 }
+LETTERINGS = [{}, {"font": "double"}, {"text": "|\n|", "lines": 2}]  # of the sign
+PAGES = ["menu", "news", "score", "offer", "night"]  # the last two may be configured too
 
 
 class Script:
     def __init__(self, dice, installation):
         self._dice, self._installation = dice, installation
         self._steps = []
+        self._request_numbers = count(1)
         self._due = []  # steps that are to come soon, the first first
         self._damaged = []  # the lamps of each Break that has not been mended
         self._dims = dice.random() < 0.4
         self._targets = []  # of the present subject; the first is its main one
+        self._share_of_pages = 0  # among the present subject's texts
         self._opening = None  # the request with which the subject began
 
     def draw(self, length):
@@ -59,10 +65,16 @@ class Script:
         ]
         if "tubes" in self._installation.displays:
             subjects += [["tubes", "tubes", "tubes:1", "tubes:0.3"]] * 2
+        if "sign" in self._installation.displays:
+            subjects += [["sign"]] * 2
         self._targets = self._dice.choice(subjects)
+        self._share_of_pages = self._dice.choice([0, 0.85])
         if self._installation.relays:
             self._targets.append(self._dice.choice(["valve", "valve", "horn"]))
         self._opening = self._request(self._targets[0], level=1.0)
+        if self._opening.page:
+            self._due += [self._request(self._targets[0]) for _ in range(2)]
+            self._due.append(steps.Release(self._targets[0]))  # which uncovers the loop
         self._due += self._break()
         return self._opening
 
@@ -76,7 +88,7 @@ class Script:
         return self._dice.choice(self._installation.chains).number
 
     def _label(self):
-        return f"r{self._dice.randrange(100_000)}"
+        return f"r{next(self._request_numbers)}"
 
     def _request(self, target=None, level=None):
         dice = self._dice
@@ -92,17 +104,28 @@ class Script:
             hold=self._chance(0.2),
         )
         if target in TEXTS and self._chance(0.9):
-            step = replace(step, text=dice.choice(TEXTS[target]), level=level or 1.0)
+            step = self._with_text(replace(step, level=level or 1.0))
         elif level and self._chance(0.5 if step.only_dims else 0.15):
             step = replace(step, pattern=dice.choice(PATTERNS))
         if target == "beacon":
             step = replace(step, colour=dice.choice(list(steps.COLOURS)))
-        return replace(step, prove=not step.only_dims and self._chance(0.35))
+        return replace(step, prove=not step.only_dims and not step.timer and self._chance(0.35))
+
+    def _with_text(self, step):
+        dice = self._dice
+        step = replace(step, text=dice.choice(TEXTS[step.target]))
+        if step.target == "sign":
+            step = replace(step, **dice.choice(LETTERINGS))
+        if step.target == "price" and self._chance(0.25):
+            step = replace(step, text=dice.choice(["8.00", "5.00"]), timer=True)
+        if self._chance(self._share_of_pages):
+            step = replace(step, page=dice.choice(PAGES), priority=steps.PAGE_PRIORITY)
+        return step
 
     def _test(self):
         if self._chance(0.6):
             return steps.Scan(self._chain())
-        return replace(self._opening, label=self._label(), hold=False, prove=True)
+        return replace(self._opening, label=self._label(), hold=False, timer=False, prove=True)
 
     def _break(self):
         dice, installation = self._dice, self._installation
@@ -141,6 +164,12 @@ class Script:
             return [steps.Release(request.target, id_of=request.label)]
         priority = self._dice.choice([100, 100, None])
         return [steps.Release(self._dice.choice(self._targets), priority)]
+
+    def _turn_pages(self):
+        role = self._targets[0] if self._targets[0] in TEXTS else "price"
+        drawn = [steps.NextPage(role)] * 3 + [steps.Release(role, page=self._dice.choice(PAGES))]
+        drawn += [steps.EditPage(name) for name in list(self._installation.pages)[:1]]
+        return [self._dice.choice(drawn)]
 
     def _let_go(self):
         held = [request for request in self._earlier_requests() if request.hold]
@@ -198,7 +227,9 @@ class Script:
         for request in self._earlier_requests():
             if request.hold and self._chance(0.3):
                 by_id = request.label if self._chance(0.5) else None
-                drawn.append(steps.Release(request.target, request.priority, id_of=by_id))
+                drawn.append(
+                    steps.Release(request.target, request.priority, id_of=by_id, page=request.page)
+                )
             if request.hold:
                 drawn.append(steps.Resume(request.label))
         return drawn
@@ -216,6 +247,7 @@ class Script:
         _break: 2,
         _mend: 4,
         _release: 3,
+        _turn_pages: 4,
         _let_go: 1,
         _darken: 2,
         _dim: 1,

@@ -10,7 +10,12 @@ from support import eventually
 
 COLOURS = {"white": CHANNELS, "red": ["red"], "blue": ["blue"], "yellow": ["red", "green"]}
 HOUR_MS = 3_600_000
+PAGE_PRIORITY = -1
 step_class = dataclass(frozen=True, repr=False)
+
+
+class TooSlow(Exception):
+    """The machine stalled for so long within a step that the picture moved on."""
 
 
 class Step:
@@ -47,6 +52,10 @@ class Paint(Step):
     timed: bool = False  # a timed layer keeps what it covers, where a lasting one replaces that
     hold: bool = False
     prove: bool = False
+    font: str | None = None
+    lines: int | None = None
+    page: str | None = None  # its `priority` is then PAGE_PRIORITY
+    timer: bool = False  # the text is then a number of minutes, at which the timer is paused
 
     @property
     def is_test(self):
@@ -67,16 +76,24 @@ class Paint(Step):
         if not self.level or self.only_dims:
             return set()
         if self.text:
-            return installation.displays[self.target].lamps_for(self.text)
+            return self.lamps_of_text(installation)
         if self.colour:
             return {lamps[CHANNELS.index(channel)] for channel in COLOURS[self.colour]}
         return set(lamps)
+
+    def lamps_of_text(self, installation):
+        return installation.displays[self.target].lamps_for(self.text, self.font, self.lines)
 
     def send(self, bench, client, **options):
         target = bench.edits.name(self.target)
         options |= {"label": self.label, "colour": self.colour, "priority": self.priority}
         options |= {"hold": self.hold, "duration_ms": HOUR_MS if self.timed else None}
+        if self.page:
+            options |= {"page": self.page, "dwell_ms": 10 * HOUR_MS, "priority": None}
+        if self.timer:
+            return client.timer(target, 60 * float(self.text), level=self.level, **options)
         if self.text:
+            options |= {"font": self.font, "lines": self.lines}
             return client.text(target, self.text, level=self.level, **options)
         if self.pattern:
             return client.pattern(target, self.pattern, level=self.level, **options)
@@ -93,7 +110,21 @@ class Paint(Step):
             request.id = bench.layer_id(self)
             return error
         request.id = reply["id"]
+        if self.timer:
+            paused = bench.leds.pause_timer(bench.edits.name(self.target), label=self.label)
+            request.remaining_ms = paused["remaining_ms"]
+            if paused["asked"]["length_ms"] - request.remaining_ms > 500:
+                raise TooSlow
         return reply
+
+
+@step_class
+class NextPage(Step):
+    role: str
+
+    def do(self, bench):
+        if bench.leds.pages(name := bench.edits.name(self.role)):
+            bench.leds.next_page(name)
 
 
 @step_class
@@ -106,11 +137,12 @@ class LampTest(Step):
 
 @step_class
 class Release(Step):
-    """Release one priority, all of them, or by its id the layer of the request with a label."""
+    """Release one priority, all of them, a page, or by its id the layer of a labelled request."""
 
     target: str
     priority: int | None = 100
     id_of: str | None = None
+    page: str | None = None
 
     def concerns(self, bench):
         return bench.installation.lamps_of(self.target)
@@ -122,6 +154,9 @@ class Release(Step):
             if not chosen or not chosen[0].id:
                 return
             options = {"id": chosen[0].id}
+        elif self.page:
+            chosen = [request for request in requests if request.step.page == self.page]
+            options = {"page": self.page}
         elif self.priority is None:
             chosen, options = requests, {"all": True}
         else:
@@ -295,16 +330,31 @@ class EditSchedule(Reload):
 
 @step_class
 class WaitForSync(Reload):
-    """Set or clear `wait_for_sync`, which ends every schedule or begins it anew."""
+    """Set or clear `wait_for_sync`, which ends every schedule and page's hours, or begins them."""
 
     waits: bool
 
     def concerns(self, bench):
         targets = [keys["target"] for keys in bench.installation.schedules.values()]
+        if any("from" in keys for keys in bench.installation.pages.values()):
+            targets.append("price")
         return [lamp for target in targets for lamp in bench.installation.lamps_of(target)]
 
     def edit(self, edits):
         edits.waits_for_sync = self.waits
+
+
+@step_class
+class EditPage(Reload):
+    """Take a page out of the configuration, or put it back."""
+
+    name: str
+
+    def concerns(self, bench):
+        return bench.installation.lamps_of("price")
+
+    def edit(self, edits):
+        edits.removed_pages ^= {self.name}
 
 
 @step_class

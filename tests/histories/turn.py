@@ -99,6 +99,10 @@ class Turn:
         spares = {led.stand_in(lamp) for led in leds for lamp in lamps if lamp in led.lamps}
         return spares - {None}
 
+    def has_its_turn(self, request):
+        pages = self.after.pages[request.target]
+        return any(page["showing"] and page.get("label") == request.label for page in pages)
+
     def top_request(self, lamp):
         """Return the step whose layer the daemon says is on top of a lamp, or None."""
         request = self.bench.requests.get(self.after.lamps[lamp].get("label"))

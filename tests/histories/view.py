@@ -1,7 +1,7 @@
 """Read what the chips drive and what the daemon reports, once a step has settled."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from histories.installation import Lamp
 
@@ -44,6 +44,8 @@ class View:
     lamps: dict[Lamp, dict]  # the daemon's account of each
     misreads: dict[str, str]  # by the display's role
     schedules: dict[str, dict]  # by role
+    pages: dict[str, list[dict]] = field(default_factory=dict)  # by the display's role
+    texts: dict[str, str] = field(default_factory=dict)  # likewise, the property `Text`
 
     @property
     def blamed(self):
@@ -72,7 +74,9 @@ class Watcher:
         for chain in installation.chains:
             self._add_chain(view, chain, statuses[bench.chain_name(chain.number)])
         for role in installation.displays:
-            view.misreads[role] = bench.leds.display(bench.edits.name(role))["misread"]
+            properties = bench.leds.display(bench.edits.name(role))
+            view.misreads[role], view.texts[role] = properties["misread"], properties["text"]
+            view.pages[role] = bench.leds.pages(bench.edits.name(role))
         schedules = {entry["name"]: entry for entry in status["schedules"]}
         view.schedules = {
             role: schedules[bench.edits.name(role)] for role in installation.schedules
