@@ -8,7 +8,7 @@ from ledchain_core import limits
 from ledchain_core.displays.digit_row import DigitLamps, DigitRow, read_digits
 from ledchain_core.displays.fonts import SUBSTITUTE
 from ledchain_core.displays.keys import DisplayKeys
-from ledchain_core.displays.legibility import Legibility
+from ledchain_core.displays.legibility import Legibility, Shape
 from ledchain_core.displays.screen import palette, shapes
 from ledchain_core.displays.screen.characters import Line, Terminal, character, side_by_side
 from ledchain_core.displays.screen.view import LampLook, View
@@ -79,6 +79,13 @@ class Nixies(DigitRow):
 
     def spell(self, text: str) -> tuple[list[Digit], str]:
         return typeset_digits(text, _FONT, {})
+
+    def _shapes_in(self, levels: bytes) -> list[Shape]:
+        """Of several figures that are asked for, a tube lights the brightest, or the lowest."""
+        shapes_asked = super()._shapes_in(levels)
+        brightest = max(_FIGURES, key=lambda figure: levels[int(figure)])
+        outshone = set(_FIGURES) - {brightest}
+        return [*shapes_asked[:-1], shapes_asked[-1] - outshone]
 
     @cached_property
     def legibility(self) -> Legibility:

@@ -109,3 +109,5 @@ def test_a_nixie_is_scanned_a_cathode_at_a_time_and_misreads_when_one_is_dead(st
     kill(leds, "tubes:0.1")
     assert max(len(picture & set(range(10))) for picture in pictures(leds)) == 1
     assert leds.text("tubes", "18")["misread"] == "8"
+    leds.set("tubes:1.9", "on")  # the tube goes on showing its 8
+    assert leds.display("tubes")["misread"] == "8"
