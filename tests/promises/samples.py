@@ -20,7 +20,7 @@ DAY_S = 86_400
 HOUR = 12  # the local time of a sample's daemon, at which its schedules hold
 FOREVER_NS = 1 << 62
 # These are messages for people, or change as time passes.
-UNSTEADY_KEYS = {"advice", "remaining_ms", "starts_in_ms", "next_change_usec"}
+UNSTEADY_KEYS = {"advice", "remaining_ms", "starts_in_ms", "next_change_usec", "timer_id"}
 CHAIN_KEYS = (
     *("name", "health", "faults", "layers", "spares", "misreads"),
     *("brightness", "own_brightness", "brightness_by", "blanked", "blanked_by", "half_current"),
@@ -109,5 +109,7 @@ class Sample:
             return f"{found[1]}{int(found[2]) + self._later_days * DAY_S}"
 
         # A layer's id is a time in microseconds. Version 2 has a schedule's beginning in a key.
-        text = re.sub(r'"(id|start_ns|end_ns|since_ns|faulty_since_ns)": (\d+)', moved_time, text)
+        text = re.sub(
+            r'"(id|start_ns|end_ns|since_ns|origin_ns|faulty_since_ns)": (\d+)', moved_time, text
+        )
         return re.sub(r'("began_s": |"key": "\w+ )(\d+)', moved_day, text)

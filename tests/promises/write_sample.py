@@ -81,6 +81,10 @@ def paint(leds):
         leds.text("tile", "ñ", font="builtin", lines=1, priority=50)
     leds.image("flipbook", bytes([255, 0, 0, 255]), frame_ms=[50, 50])
     leds.clock("time", "%H")
+    leds.text("game", "1", page="score", dwell_ms=YEAR_MS)
+    leds.timer("game", 300, page="time", dwell_ms=YEAR_MS, up=True)
+    leds.pause_timer("game")
+    leds.next_page("game", page="time")
     leds.brightness("panel", "80%")  # which overrules the schedule "dim"
     leds.set("rack:1", "on", colour="red")
     leds.lamp_test("rack", duration_ms=YEAR_MS)
