@@ -199,6 +199,7 @@ def _advise_on_release(lamps: list[Lamp], is_one_priority: bool) -> None:
         schedule = next(lamp["schedule"] for lamp in lamps if "schedule" in lamp)
         complain(f"nothing released: the schedule {schedule} holds. Paint over it instead.")
     elif "page" in origins and is_one_priority:
-        complain("nothing released: only pages show. Try --page NAME, or --all.")
-    elif "page" in origins:
-        complain("nothing released: only pages show. See: ledctl pages")
+        complain(
+            "nothing released: only pages show. --page NAME or --all takes those that were "
+            "requested, and configured ones stay."
+        )

@@ -127,8 +127,12 @@ class PageLoop:
 
     def pages_at(self, now_ns: int) -> dict[str, Layer]:
         """Return the pages that are in the loop at a moment, by name and in its order."""
-        uppermost = {
-            layer.place.name: layer for layer in self.layers if layer.placement.is_active(now_ns)
+        begun = [layer for layer in self.layers if layer.placement.start_ns <= now_ns]
+        uppermost = {layer.place.name: layer for layer in begun if not layer.placement.caller}
+        # A requested page replaces the one before for good, even if it has ended by that moment.
+        requested = {layer.place.name: layer for layer in begun if layer.placement.caller}
+        uppermost |= {
+            name: layer for name, layer in requested.items() if now_ns < layer.placement.end_ns
         }
         in_order = sorted(uppermost.values(), key=lambda page: self._position_of(page.place))
         return {page.place.name: page for page in in_order}
@@ -181,9 +185,10 @@ class PageLoop:
     def _skip_whole_loops(self, stretch: _Stretch, towards_ns: int) -> _Stretch:
         """Return the same page's last turn before a moment, so that a far one is quick to find."""
         turn, from_ns = stretch.turn, stretch.from_ns
-        if not turn or turn.since_ns != from_ns:
+        pages = self.pages_at(from_ns).values()
+        if not turn or turn.since_ns != from_ns or len(pages) == 1:
             return stretch
-        loop_ns = sum(Turn(page, 0, 0).end_ns(0) for page in self.pages_at(from_ns).values())
+        loop_ns = sum(Turn(page, 0, 0).end_ns(0) for page in pages)
         last_ns = min(towards_ns, self._next_coming_or_going_ns(from_ns) - 1)
         later_ns = last_ns - (last_ns - from_ns) % loop_ns
         return self._stretch_from(Turn(turn.page, later_ns, later_ns), later_ns)

@@ -316,6 +316,8 @@ def test_completion(sandbox):
     assert complete("text ") == ["digits", "meter", "tile"]
     assert complete(f"--bus {sandbox.address} pattern pump h", None) == ["heartbeat"]
     assert complete("set p", None) == []
+    sandbox.connect().text("digits", "1", page="menu")
+    assert complete("release digits --page ") == complete("text digits 2 --page m") == ["menu"]
 
 
 def test_help_and_version():

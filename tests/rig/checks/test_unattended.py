@@ -63,6 +63,23 @@ def test_a_clock_that_is_set_back_is_noticed_each_time():
         assert eventually(lambda share=share: abs(share_lit(chain) - share) < 0.01, 3), step
 
 
+def test_a_timer_ignores_the_clock_and_is_remembered_by_its_new_time():
+    def remaining_s():
+        [layer] = json.loads(ledctl("get", "game", "--layers", "--json"))
+        return layer["remaining_ms"] / 1000
+
+    board.Chain(["A6276"] * 2)
+    game = table("display.game", type="7-segment", chain="panel", digits=[0, 8, 16, 24])
+    game += table("display.game.segments", **dict(zip("abcdefg", range(7), strict=True)))
+    start(chain_table(["2 x A6276"], remember=True), game)
+    ledctl("timer", "game", "10min")
+    assert eventually((STATE / "remembered.jsonl").exists, 5)
+    sh("date -s '+1 hour'")
+    assert 570 < remaining_s() < 600
+    sh("systemctl stop ledchaind; rm -rf /run/ledchain; systemctl start ledchaind")
+    assert 540 < remaining_s() < 600
+
+
 def test_a_change_of_zone_is_noticed():
     chain, link = board.Chain(["A6276"]), Path("/etc/localtime")
     # The guest may have no tzdata. In the format of tzfile(5): always 12 hours ahead of UTC.

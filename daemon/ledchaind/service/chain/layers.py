@@ -204,10 +204,10 @@ class ChainLayers:
         ]
 
     def _with_its_pauses(self, spec: LayerSpec) -> LayerSpec:
-        """Return a held timer as it stood when it was suspended. Any other stays as it is."""
-        for suspended in self._suspended_with(spec.placement.id):
-            if timer_in(suspended.effect) and suspended.mask & spec.mask:
-                return spec._replace(effect=suspended.effect)
+        """Return a held timer that is resumed as it stood. A new one stays as it is."""
+        for earlier in (*self._suspended.on(spec.mask), *self.stack.on(spec.mask)):
+            if earlier.placement.id == spec.placement.id and timer_in(earlier.effect):
+                return spec._replace(effect=earlier.effect)
         return spec
 
     def _check_room_for_page(self, page: Layer) -> None:
