@@ -1,49 +1,34 @@
-// Stay connected to the daemon while the page is seen, and not otherwise.
+// The page stays connected to the daemon while it is seen, and not otherwise.
 
-import { Daemon, explain } from "./daemon.js";
-import { Pacer } from "./pacer.js";
-import { Page, showAway } from "./page.js";
-import { followTheme } from "./theme.js";
+import { Connection } from "./daemon/connection.js";
+import { Page } from "./page.js";
+import { keepTouchedInPlace } from "./widgets/steady.js";
+import { followTheme } from "./widgets/theme.js";
 
 const RETRY_MS = 2000;
-const ABSENT = /ServiceUnknown|NameHasNoOwner|NoReply/;
 
 const page = new Page();
-/** @type {Daemon | null} */
-let current = null;
+/** @type {Connection | undefined} */
+let current;
 let retry = 0;
 
-async function reconnect() {
+function reconnect() {
   clearTimeout(retry);
   current?.close();
-  current = null;
   if (cockpit.hidden) return;
-  const pacer = new Pacer();
-  const daemon = new Daemon(
-    () => pacer.hurry(),
-    () => lose(""),
-  );
-  current = daemon;
-  try {
-    const mayControl = await daemon.mayControl();
-    await pacer.run(daemon, (board) => page.show(daemon, mayControl, board));
-  } catch (failure) {
-    const { name, problem } = /** @type {CockpitError} */ (failure);
-    if (daemon.isOpen) lose(problem || ABSENT.test(name ?? "") ? "" : explain(failure));
-  }
+  current = new Connection({
+    onBoard: (connection, board) => page.show(connection, board),
+    onSilence: (isSilent) => page.showSilence(isSilent),
+    onLoss: (reason) => {
+      current?.close();
+      page.showAway(reason);
+      retry = setTimeout(reconnect, RETRY_MS);
+    },
+  });
 }
 
-/** @param {string} reason */
-function lose(reason) {
-  current?.close();
-  showAway(reason);
-  retry = setTimeout(reconnect, RETRY_MS);
-}
-
-followTheme();
-cockpit.transport.wait(() => {
-  cockpit.addEventListener("visibilitychange", reconnect);
-  // A connection keeps the rights with which it was made.
+/** A connection keeps the rights with which it was made, so new rights need a new one. */
+function followAdministrativeAccess() {
   const cockpitItself = cockpit.dbus(null, { bus: "internal" });
   const access = cockpitItself.proxy("cockpit.Superuser", "/superuser");
   let known = "";
@@ -52,5 +37,12 @@ cockpit.transport.wait(() => {
     if (known && known !== access.Current) reconnect();
     known = access.Current;
   });
+}
+
+followTheme();
+keepTouchedInPlace();
+cockpit.transport.wait(() => {
+  cockpit.addEventListener("visibilitychange", reconnect);
+  followAdministrativeAccess();
   reconnect();
 });

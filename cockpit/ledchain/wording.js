@@ -1,4 +1,12 @@
-// Levels, times, places and faults in words.
+// This module puts levels, times, places, layers and faults into words.
+
+/** @type {Record<string, string>} */
+const OWN_ORIGINS = {
+  start: "the configuration",
+  page: "the configuration",
+  fault: "on_fault",
+  exercise: "the tube's exercise",
+};
 
 /** @param {number} share */
 export function percent(share) {
@@ -21,7 +29,7 @@ export function moment(since1970S) {
 }
 
 /**
- * As a target writes it after the chain's name, like 11 or 11@3.
+ * Return a lamp as a target writes it after the chain's name, like 11 or 11@3.
  * @param {{output?: number, select?: string}} place
  */
 export function lampOf({ output, select }) {
@@ -29,7 +37,7 @@ export function lampOf({ output, select }) {
 }
 
 /**
- * What a person calls the lamp.
+ * Return what a person calls the lamp.
  * @param {Place} place
  */
 export function lampName(place) {
@@ -40,6 +48,40 @@ export function lampName(place) {
   else if (y !== undefined) name = `${display}, pixel ${x},${y}`;
   else if (x !== undefined) name = `${display}, LED ${x}`;
   return channel ? `${name} (${channel})` : name;
+}
+
+/** @param {Misread} misread */
+export function misreading({ display, misread, meant }) {
+  return `${display} should show “${meant}”, but reads as “${misread}”`;
+}
+
+/**
+ * Return who or what has painted a layer.
+ * @param {Setter} layer
+ */
+export function owner({ origin = "", label, schedule, pid }) {
+  if (schedule) return `the schedule ${schedule}`;
+  if (Object.hasOwn(OWN_ORIGINS, origin) && pid === undefined) return OWN_ORIGINS[origin];
+  if (label) return `“${label}”`;
+  return pid === undefined ? "a remembered request" : `process ${pid}`;
+}
+
+/**
+ * @param {Setter} layer
+ * @param {boolean} isPartial  some of the target's lamps may be free of it
+ */
+export function cover(layer, isPartial = false) {
+  const verb = layer.asked?.modulate ? "Dimmed" : "Covered";
+  return `${verb}${isPartial ? " in part" : ""} by ${owner(layer)}, at priority ${layer.priority}.`;
+}
+
+/**
+ * Join those of the parts that are there.
+ * @param {string} separator
+ * @param {(string | false | undefined)[]} parts
+ */
+export function joined(separator, ...parts) {
+  return parts.filter(Boolean).join(separator);
 }
 
 /** @param {Fault} fault */
@@ -57,7 +99,7 @@ export function faultTitle(fault) {
 }
 
 /**
- * Why a lamp that was asked to light is dark.
+ * Return why a lamp that was asked to light is dark.
  * @param {string} hiddenBy
  */
 export function hiding(hiddenBy) {
@@ -75,7 +117,7 @@ export function hiding(hiddenBy) {
 }
 
 /**
- * Where to look on the board.
+ * Return where to look on the board.
  * @param {Place & {length?: number}} place
  */
 export function wiring(place) {
@@ -94,7 +136,7 @@ export function wiring(place) {
 
 /**
  * @param {Chain} chain
- * @returns {["good" | "warning" | "bad" | "plain", string]}
+ * @returns {[Tone, string]}
  */
 export function health(chain) {
   if (chain.state === "failed") return ["bad", "Failed"];
@@ -105,20 +147,22 @@ export function health(chain) {
     return chain.untested ? ["plain", `${tested}, ${chain.untested} untested`] : ["good", tested];
   }
   if (chain.health === "link-ok") return ["plain", "Link tested, but no LED"];
-  return ["plain", chain.health === "unsupported" ? "Cannot be tested" : "No verdict yet"];
+  if (chain.health === "unsupported") return ["plain", "Cannot be tested"];
+  return ["warning", "No verdict"];
 }
 
 /**
- * The state of an LED's spare, unless it has none.
+ * Return the state of an LED's spare, unless it has none.
  * @param {Led} led
- * @returns {["good" | "warning" | "bad" | "plain", string] | undefined}
+ * @param {Board} board
+ * @returns {[Tone, string] | undefined}
  */
-export function spare(led) {
+export function spare(led, board) {
   switch (led["spare-state"]) {
     case "ready":
       return ["plain", "Spare ready"];
     case "in-use":
-      return ["warning", "On its spare"];
+      return board.darkSpares.has(led.name) ? ["bad", "Spare dark"] : ["warning", "On its spare"];
     case "spare-dead":
       return ["warning", "Spare dead"];
     case "both-dead":

@@ -3,6 +3,7 @@
 interface CockpitError {
   name?: string; // of a D-Bus error
   problem?: string | null; // of Cockpit's own
+  exit_status?: number; // of a process
   message: string;
 }
 
@@ -31,7 +32,10 @@ declare const cockpit: {
   addEventListener(event: "visibilitychange", handler: () => void): void;
   dbus(name: string | null, options: { bus: string; superuser?: "try" }): CockpitBus;
   jump(path: string): void;
-  spawn(words: string[], options: { err: "message" }): Promise<string>;
+  spawn(
+    words: string[],
+    options: { err: "message"; superuser?: "try"; environ?: string[] },
+  ): Promise<string> & { stream(handler: (output: string) => void): void };
   transport: { wait(handler: () => void): void };
   user(): Promise<{ name: string }>;
 };

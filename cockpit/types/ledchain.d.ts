@@ -26,6 +26,7 @@ interface Fault extends Place {
   cleared?: number;
   ended?: string;
   retested?: boolean;
+  "clean-scans-needed"?: number;
   /** Of a chip fault: those that read open, like "11" or "11@3". */
   lamps?: string[];
   length?: number;
@@ -37,6 +38,7 @@ interface Lamp extends Place, Setter {
   shows: number;
   "hidden-by"?: string;
   verdict: string;
+  "tested-usec"?: number;
   colour?: string;
   "on-off"?: boolean;
 }
@@ -51,16 +53,26 @@ interface Layer extends Setter {
 interface Asked {
   level?: number;
   colour?: string;
+  "period-ms"?: number;
+  duty?: number;
+  modulate?: boolean;
   text?: string;
   value?: number;
+  format?: string;
+  align?: string;
+  font?: string;
+  lines?: number;
+  "length-ms"?: number;
 }
 
 /** The reply to a request that paints. */
 interface Painted {
+  id: number;
   substituted?: string;
   failed?: string[];
   "hidden-by"?: string;
   "covered-by"?: Setter;
+  proof?: string;
 }
 
 interface Setter {
@@ -72,9 +84,25 @@ interface Setter {
   held?: boolean;
   label?: string;
   "remaining-ms"?: number;
+  sender?: string;
   uid?: number;
   pid?: number;
   schedule?: string;
+  page?: string;
+  /** These two are a timer's. Its `remaining-ms` is what it has yet to count. */
+  "ends-in-ms"?: number;
+  paused?: boolean;
+}
+
+/** One of the pages that a display shows in turn. */
+interface SignPage extends Setter {
+  name: string;
+  "dwell-ms": number;
+  showing: boolean;
+  covered: boolean;
+  "in-loop": boolean;
+  configured: boolean;
+  hours?: string;
 }
 
 interface Name {
@@ -82,6 +110,7 @@ interface Name {
   kind: string;
   description?: string;
   channels?: string[];
+  colour?: string;
 }
 
 interface Led extends Name {
@@ -100,9 +129,21 @@ interface Group extends Name {
 
 interface Display extends Name {
   chain: string;
+  type: string;
   width: number;
   height: number;
   misread?: string;
+  /** These three are a matrix's properties of the same names. */
+  fonts?: string[];
+  font?: string;
+  lines?: number;
+}
+
+interface Misread {
+  display: string;
+  misread: string;
+  meant: string;
+  "on-misread": string;
 }
 
 interface Chain {
@@ -115,12 +156,18 @@ interface Chain {
   "chip-outputs": number[];
   readback: boolean;
   brightness: number;
+  "base-brightness"?: number;
+  "held-brightness"?: number;
   blanked: boolean;
   faults: number;
   tested: number;
   untested: number;
   "last-scan-usec"?: number;
-  misreads?: { display: string; misread: string; "on-misread": string }[];
+  "untested-reason"?: string;
+  "power-scale": number;
+  layers: number;
+  remember: boolean;
+  misreads?: Misread[];
   notices: string[];
 }
 
@@ -131,7 +178,7 @@ interface Status {
   chains: Chain[];
 }
 
-/** All that changes only with a signal. */
+/** The facts that many views need. */
 interface Board {
   status: Status;
   leds: Led[];
@@ -139,7 +186,14 @@ interface Board {
   displays: Display[];
   patterns: string[];
   faults: Fault[];
+  /** This changes whenever the faults or their history may have. */
+  faultsKey: string;
+  deadLamps: Place[];
+  /** Why a spare that is in use is dark, by its LED's name. */
+  darkSpares: Map<string, string>;
 }
+
+type Tone = "good" | "warning" | "bad" | "plain";
 
 type Point = [number, number];
 

@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from bridges import PROGRAMS, Program, free_port, tool
+from browsing import BOARD, frame_of
 from support import eventually
 
 HERE = Path(__file__).parent
@@ -27,6 +28,11 @@ def browser():
         yield playwright.chromium.launch(executable_path=tool("chromium"), args=QUIET)
 
 
+@pytest.fixture
+def sandbox(start):
+    return start(BOARD)
+
+
 def _serve(sandbox, folder, port, password):
     assert COCKPIT.exists(), "Cockpit is missing. Run ./dev test-cockpit."
     (folder / "cockpit").mkdir()
@@ -35,6 +41,7 @@ def _serve(sandbox, folder, port, password):
     login.write_text(f"#!/bin/sh\nexec '{sys.executable}' -I '{HERE}/login.py'\n")
     login.chmod(0o700)
     (folder / "cockpit/cockpit.conf").write_text(f"[basic]\nCommand = {login}\n")
+    # Debian 13's bridge is Python, and the page runs the ledchainctl that is being tested.
     return Program(
         None,
         COCKPIT / "usr/lib/cockpit/cockpit-ws",
@@ -43,7 +50,7 @@ def _serve(sandbox, folder, port, password):
         DBUS_SYSTEM_BUS_ADDRESS=sandbox.address,
         HOME=str(folder),
         PATH=f"{COCKPIT}/usr/bin:{PROGRAMS}:{os.environ['PATH']}",
-        PYTHONPATH=f"{COCKPIT}/usr/lib/python3/dist-packages",  # Debian 13's bridge is Python
+        PYTHONPATH=os.pathsep.join([*sys.path, f"{COCKPIT}/usr/lib/python3/dist-packages"]),
         XDG_CONFIG_DIRS=str(folder),
         XDG_DATA_DIRS=f"{folder}:{COCKPIT}/usr/share",
         XDG_DATA_HOME=str(folder / "data"),
@@ -61,7 +68,8 @@ def _listens(port):
 def visit(start, browser, tmp_path):
     """`visit(sandbox)` logs in and gives the page's frame in Cockpit's shell.
 
-    The test fails if the page raises an error, or asks for anything from another server.
+    `visit.server` is then cockpit-ws. The test fails if the page raises an error, or asks for
+    anything from another server.
     """
     troubles = []
 
@@ -74,8 +82,9 @@ def visit(start, browser, tmp_path):
         def open_page(sandbox, width=1280, height=1600, **settings):
             port, password = free_port(), secrets.token_hex()
             url = f"http://127.0.0.1:{port}"
-            stack.enter_context(_serve(sandbox, tmp_path, port, password))
+            open_page.server = stack.enter_context(_serve(sandbox, tmp_path, port, password))
             eventually(lambda: _listens(port))
+            own = url, f"blob:{url}", "data:"
             context = browser.new_context(viewport={"width": width, "height": height}, **settings)
             stack.callback(context.close)
             secret = base64.b64encode(f"tester:{password}".encode()).decode()
@@ -84,11 +93,9 @@ def visit(start, browser, tmp_path):
             tab = context.new_page()
             tab.on("console", note_error)
             tab.on("pageerror", lambda it: "/ledchain/" in it.stack and troubles.append(it.stack))
-            tab.on("request", lambda it: it.url.startswith((url, "data:")) or troubles.append(it))
+            tab.on("request", lambda it: it.url.startswith(own) or troubles.append(it))
             tab.goto(f"{url}/ledchain")
-            frame = tab.wait_for_selector("iframe[name$='/ledchain']").content_frame()
-            expect(frame.locator("#summary .badge").first).to_be_visible()
-            return frame
+            return frame_of(tab)
 
         yield open_page
     assert not troubles

@@ -1,0 +1,61 @@
+"""A chain's card dims, blanks and tests it, and claims no more than the chain does."""
+
+from playwright.sync_api import expect
+
+from bridges import lit
+from browsing import card, field, press
+from support import eventually
+
+
+def test_a_chain_is_dimmed_blanked_and_tested(sandbox, leds, visit):
+    page = visit(sandbox)
+    panel, wall = card(page, "panel"), card(page, "front-wall")
+    press(panel, "Lamp test")
+    eventually(lambda: len(lit(sandbox)) == 48)
+    panel.get_by_label("Brightness").fill("40")
+    eventually(lambda: leds.chain("panel")["brightness"] == 0.4)
+    press(panel, "Blank")
+    expect(panel).to_contain_text("Blanked")
+    press(panel, "Scan")
+    expect(panel.get_by_role("status").first).to_contain_text("blanked")
+    press(panel, "Unblank")
+    eventually(lambda: not leds.chain("panel")["blanked"])
+    expect(wall.get_by_role("button", name="Scan")).to_have_count(0)
+    wall.get_by_label("Output", exact=True).fill("999")
+    press(wall, "Inspect")
+    expect(wall.get_by_role("status").last).to_contain_text("0-319")
+    wall.get_by_label("Chips").select_option("16")
+    wall.get_by_title("Output 319").click()
+    press(page.get_by_role("dialog"), "On")
+    eventually(lambda: lit(sandbox, "front-wall") == [319])
+    leds.virtual.unplug("panel")
+    leds.set("both", "on")
+    expect(page.locator("#summary")).to_contain_text("1 chain not running")
+
+
+def test_a_lamp_test_that_lights_nothing_says_so(sandbox, leds, visit):
+    panel = card(visit(sandbox), "panel")
+    result = panel.get_by_role("status").first
+    press(panel, "Lamp test")
+    expect(result).to_contain_text("lights every lamp")
+    expect(result).to_be_empty()
+    leds.brightness("panel", 0)
+    press(panel, "Lamp test")
+    expect(result).to_contain_text("leaves lamps dark: its chain's brightness")
+    leds.brightness("panel", 1)
+    leds.blank("panel")
+    press(panel, "Lamp test")
+    expect(result).to_contain_text("leaves lamps dark: its chain is blanked")
+    leds.blank("panel", False)
+    leds.virtual.unplug("panel")
+    eventually(lambda: leds.chain("panel")["state"] == "waiting")
+    press(panel, "Lamp test")
+    expect(result).to_contain_text("leaves lamps dark: its chain is waiting")
+
+
+def test_the_slider_shows_the_brightness_that_it_sets(sandbox, leds, visit):
+    leds.brightness("panel", 0.8)
+    leds.brightness("panel", 0.5, hold=True)
+    panel = card(visit(sandbox), "panel")
+    expect(field(panel, "Brightness")).to_have_value("80")
+    expect(panel).to_contain_text("A program dims it to 40%")
