@@ -4,12 +4,12 @@ import os
 
 from ledchain_core.config.layout import Layout
 from ledchain_core.config.reader import read_config
-from ledchain_core.timing.planner import plan_timing
 from ledchaind.player.chain import PlayedChain
 from ledchaind.player.channel import Channel
 from ledchaind.player.messages import ShowFrame
 from ledchaind.service.players.wiring import wiring_of
-from ledchaind.waveform.encoder import Encoder
+from ledchaind.waveform.encoder import EncoderSetup
+from ledchaind.waveform.plane_encoder import PlaneEncoder
 from ledchaind.wires.chain_wires import SharedLines
 from ledchaind.wires.virtual.board import VirtualBoard
 
@@ -32,7 +32,7 @@ class Workbench:
         assert self.played.claim()
         self.played.start()
         self.sequencer = self.played.sequencer
-        self.encoder = Encoder(self.layout, plan_timing(self.layout, 20_000))
+        self.encoder = PlaneEncoder(EncoderSetup(self.layout, 20_000))
 
     def show(self, levels, brightness=1.0):
         """Latch a still picture, or play one cycle of a loop."""

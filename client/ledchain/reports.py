@@ -208,6 +208,7 @@ class ChainStatus(_Chain):
     blanked_by: NotRequired[str]
     remember: bool
     chip_outputs: list[int]
+    protocol: str
     vfd: bool
     bus: str
     clock_hz: int

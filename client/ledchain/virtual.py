@@ -59,9 +59,9 @@ class Virtual(Waiting[W]):
         await self._caller.call(Request("Virtual.Cut", chain, "u", arguments, {"high": high}))
 
     @operation
-    async def brownout(self, chain: str) -> None:
-        """Dip the supply."""
-        await self._caller.call(Request("Virtual.BrownOut", chain))
+    async def brownout(self, chain: str, *, noise: bool | None = None) -> None:
+        """Dip the supply; or with `noise`, upset all that the chips hold."""
+        await self._caller.call(Request("Virtual.BrownOut", chain, options={"noise": noise}))
 
     @operation
     async def unplug(self, chain: str, *, fail: bool | None = None) -> None:
@@ -89,6 +89,11 @@ class Virtual(Waiting[W]):
     async def outputs(self, chain: str) -> list[int]:
         """Return the outputs that the chips drive: now, or at any time in a frame."""
         return list(await self._caller.call(Request("Virtual.GetOutputs", chain)))
+
+    @operation
+    async def duties(self, chain: str) -> list[float]:
+        """Return the share of the time for which each output is lit."""
+        return list(await self._caller.call(Request("Virtual.GetDuties", chain)))
 
     @operation
     async def history(

@@ -15,13 +15,13 @@ from stalls import bench_stalls
 from ledchain.sandbox import Sandbox
 from ledchain_core.config.layout import Layout
 from ledchain_core.config.reader import read_config
-from ledchain_core.timing.planner import plan_timing
 from ledchaind.scene.animator import Animator
 from ledchaind.scene.effects import Bits, Levels, Steps
 from ledchaind.scene.layer import Caller, Layer, LayerPlacement
 from ledchaind.scene.stack import Stack
 from ledchaind.service.runtime.wall_clock import WallClock
-from ledchaind.waveform.encoder import Encoder
+from ledchaind.waveform.encoder import EncoderSetup
+from ledchaind.waveform.plane_encoder import PlaneEncoder
 
 
 def config_of(outputs):
@@ -48,7 +48,7 @@ def frame_maker(outputs, kind):
     layout = Layout.of(read_config([("bench", config_of(outputs).encode())]), "panel")
     stack, animator = Stack(layout), Animator(layout, WallClock())
     # One shift time for every length, so that all are given the same eight planes.
-    encoder = Encoder(layout, plan_timing(layout, 30_000))
+    encoder = PlaneEncoder(EncoderSetup(layout, 30_000))
     size = outputs // 8 if kind is Bits else outputs
     effect = kind(random.Random(0).randbytes(size))
 
@@ -101,7 +101,7 @@ def effects_player(outputs, layers):
     """A second of frames, for LEDs that breathe each at its own period."""
     layout = Layout.of(read_config([("bench", config_of(outputs).encode())]), "panel")
     stack, animator = Stack(layout), Animator(layout, WallClock())
-    encoder, moments_ns = Encoder(layout, plan_timing(layout, 30_000)), count(0, 20_000_000)
+    encoder, moments_ns = PlaneEncoder(EncoderSetup(layout, 30_000)), count(0, 20_000_000)
     for n in range(layers):
         effect = Steps(((255, 1000 + 7 * n), (0, 1000)), smooth=True, rounds=0)
         placement = LayerPlacement(n + 1, "play", 100, caller=Caller(""))

@@ -97,8 +97,8 @@ def store_darkening(runtime_dir):
     [tube] = [wiring for bus in read_wirings(runtime_dir) for wiring in bus if wiring.multiplexed]
     wires = ChainWires(SharedLines(VirtualBoard()), tube)
     wires.claim_controls()
-    bring_up(wires)
-    blanking, clearing = wires.darkening()
+    driver, _ = bring_up(wires)
+    blanking, clearing = driver.darkening()
     write_darkening(runtime_dir, blanking + clearing)
 
 

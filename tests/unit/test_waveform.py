@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from ledchain_core import bitsets
 from ledchain_core.chips.catalogue import CATALOGUE
 from ledchain_core.timing.planner import plan_timing
-from ledchaind.waveform.encoder import Encoder
+from ledchaind.waveform.encoder import EncoderSetup
+from ledchaind.waveform.plane_encoder import PlaneEncoder
 from ledchaind.waveform.steps import DARKEN, SHOW
 from panels import WIRINGS, chain, digits, table
 from workbench import Workbench, layout_of
@@ -76,8 +77,8 @@ def test_a_dimmed_picture_lights_just_what_has_a_level(chips, wiring, brightness
 @given(wirings, st.integers(5000, 400_000), st.floats(0.02, 1), st.binary(min_size=15, max_size=15))
 def test_time_lit_follows_the_level(wiring, shift_ns, brightness, levels):
     layout = layout_of(chain("A6276", curve="linear", **wiring))
-    timing, levels = plan_timing(layout, shift_ns), b"\xfe" + levels
-    encoded = Encoder(layout, timing).encode(levels, brightness)
+    encoder, levels = PlaneEncoder(EncoderSetup(layout, shift_ns)), b"\xfe" + levels
+    timing, encoded = encoder.timing, encoder.encode(levels, brightness)
     times_ns = lit_times_ns(encoded.frame, 16)
     step = 1 / (encoded.depth or timing.depth).ticks
     full_ns = max(timing.full_ns * brightness, timing.shortest_lit_ns)
@@ -96,7 +97,7 @@ def test_rows_never_overlap_and_have_their_gap(wiring, shift_ns, brightness, seg
     config = chain("A6812", refresh_hz=100, **wiring) + digits(range(8), grids=[8, 9, 10, 11])
     layout = layout_of(config)
     levels = bytes(20) + b"".join(segments[n : n + 8] + bytes(12) for n in range(0, 32, 8))
-    frame = Encoder(layout, plan_timing(layout, shift_ns)).encode(levels, brightness).frame
+    frame = PlaneEncoder(EncoderSetup(layout, shift_ns)).encode(levels, brightness).frame
     grid_before, dark_from_ns = None, None
     for turn in (0, frame.period_ns):
         for step in frame.steps:
@@ -126,7 +127,7 @@ def test_eight_bits_where_the_wiring_allows_and_fewer_where_not():
 @pytest.mark.parametrize(("brightness", "steps", "contrast"), [(1, 255, 2300), (0.2, 100, 110)])
 def test_perceived_levels_differ_and_none_skips_two_frames(brightness, steps, contrast):
     layout = layout_of(chain("16 x A6279", clock_hz=25_000_000))
-    encoder = Encoder(layout, plan_timing(layout, 25_000, line_call_ns=1800))
+    encoder = PlaneEncoder(EncoderSetup(layout, 25_000, line_call_ns=1800))
     frame = encoder.encode(bytes(range(256)), brightness).frame
     times_ns = lit_times_ns(frame, 256)
     assert times_ns == sorted(times_ns)
@@ -155,7 +156,7 @@ def test_light_gives_way_before_depth_only_where_the_board_is_slower_than_asked(
 def test_the_budget_holds_over_a_frame(wiring, level):
     electrical = table("chain.panel.electrical", led_ma=20, budget_ma=100)
     layout = layout_of(chain("2 x 74HC595", curve="linear", **WIRINGS[wiring]) + electrical)
-    encoded = Encoder(layout, plan_timing(layout, 20_000)).encode(bytes([level]) * 16)
+    encoded = PlaneEncoder(EncoderSetup(layout, 20_000)).encode(bytes([level]) * 16)
     frame = encoded.frame
     lit = sum(lit_times_ns(frame, 16)) / frame.period_ns if frame.steps else 16 * frame.pwm_duty
     assert 98 <= 20 * lit <= 100.001
@@ -164,7 +165,7 @@ def test_the_budget_holds_over_a_frame(wiring, level):
 
 def test_a_picture_that_cannot_be_dimmed_to_fit_is_not_shown():
     layout = layout_of(chain("74HC595") + table("chain.panel.electrical", led_ma=20, budget_ma=50))
-    encoder = Encoder(layout, plan_timing(layout, 4_000_000))
+    encoder = PlaneEncoder(EncoderSetup(layout, 4_000_000))
     assert encoder.encode(b"\xff\xff" + bytes(6)).frame.still == b"\x03"
     too_much = encoder.encode(b"\xff" * 8)
     assert (too_much.frame.still, too_much.frame.steps, too_much.power_scale) == (b"\0", (), 0)
@@ -176,7 +177,7 @@ def test_a_picture_that_cannot_be_dimmed_to_fit_is_not_shown():
 def test_no_wiring_or_speed_lets_a_picture_past_the_budget(wiring, shift_ns, budget_ma, level):
     electrical = table("chain.panel.electrical", led_ma=20, budget_ma=budget_ma)
     layout = layout_of(chain("2 x 74HC595", curve="linear", **wiring) + electrical)
-    frame = Encoder(layout, plan_timing(layout, shift_ns)).encode(bytes([level]) * 16).frame
+    frame = PlaneEncoder(EncoderSetup(layout, shift_ns)).encode(bytes([level]) * 16).frame
     lit = int.from_bytes(frame.still).bit_count() * frame.pwm_duty
     if frame.steps:
         lit = sum(lit_times_ns(frame, 16)) / frame.period_ns

@@ -64,9 +64,10 @@ def cut(chain: str, chip: int | None, high: bool) -> None:
 
 @virtual.command()
 @_chain_argument
-def brownout(chain: str) -> None:
+@click.option("--noise", is_flag=True, help="Upset all that the chips hold instead.")
+def brownout(chain: str, noise: bool) -> None:
     """Dip the supply, so that the chips forget their picture."""
-    connect().virtual.brownout(chain)
+    connect().virtual.brownout(chain, noise=noise)
 
 
 @virtual.command()

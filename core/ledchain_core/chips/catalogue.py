@@ -9,9 +9,10 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Literal
 
+from ledchain_core.chips import protocols
 from ledchain_core.records import Record
 
-Drive = Literal["sink", "source", "push-pull"]
+Drive = Literal["sink", "source", "push-pull", "matrix"]  # a matrix chip sources and sinks
 # Whose open-LED detection a chip has. They differ in when the code loads and in what LE does.
 Detection = Literal["allegro", "ti", "st", "macroblock"]
 
@@ -24,7 +25,7 @@ SHORT_FREE_V = 2.2
 
 
 class Chip(Record):
-    """One kind of shift register, from the catalogue or from a user's [chip.NAME] table."""
+    """One kind of driver chip, from the catalogue or from a user's [chip.NAME] table."""
 
     name: str
     outputs: int
@@ -45,6 +46,7 @@ class Chip(Record):
     assumed: tuple[str, ...] = ()  # fields that no datasheet confirmed
     pin_names: tuple[str, ...] = ()  # where they are not OUT and a number
     is_own: bool = False  # it is from a [chip.NAME] table, whatever its name
+    protocol: protocols.ChipProtocol = protocols.SHIFT_REGISTER
 
     def pin(self, index: int) -> str:
         """Return the datasheet's name for the pin of the chip's output number `index`."""
@@ -64,6 +66,8 @@ _WIDTH = (*_POLARITY, "outputs")
 _HIGH_VOLTAGE = ("clock", "enable")
 _LETTERED = tuple(f"Q{letter}" for letter in "ABCDEFGH")
 _DRAINS = tuple(f"DRAIN{n}" for n in range(8))
+# A MAX7219's lamp is where a digit's pin meets a segment's. Table 6 gives each bit its segment.
+_CROSSINGS = tuple(f"DIG{n}/SEG{segment}" for n in range(8) for segment in (*"GFEDCBA", "DP"))
 # fmt: off
 _FIRST_ROWS = (
     # Allegro's A6276 datasheet calls it a similar 8-bit device, so that chip's timing is taken.
@@ -159,6 +163,12 @@ _LATER_ROWS = (
     Chip("A6832", 32, "sink", 10 * MHZ, inverted=("enable",), first_pin=1, assumed=_WIDTH),
     Chip("UCN5895", 8, "source", 3_300_000, first_pin=1, assumed=_WIDTH),
     Chip("MIC5891", 8, "source", 3_300_000, first_pin=1, assumed=_POLARITY),
+    # Maxim 19-4452 rev 4, timing characteristics. They have no enable pin.
+    *(Chip(name, 64, "matrix", 10 * MHZ, 0, edge_latch=True, clears_at_power_up=True,
+           pin_names=_CROSSINGS, protocol=protocols.MAX7219)
+      for name in ("MAX7219", "MAX7221")),
+    # TI SBVS114B, recommended operating conditions. The clock is for a cascade.
+    Chip("TLC5947", 24, "sink", 15 * MHZ, 30, edge_latch=True, protocol=protocols.TLC5947),
 )
 # fmt: on
 CATALOGUE = {chip.name: chip for chip in (*_FIRST_ROWS, *_LATER_ROWS)}

@@ -10,6 +10,7 @@ from ledchain_core.chips.circuit import Electrical
 from ledchain_core.chips.unknown import SEVERAL_DATA_LINES, advice_for_unknown
 from ledchain_core.config.model import CHIP_SELECT, NO_LATCH, SIGNALS, ChainConfig
 from ledchain_core.config.pace import SLOWEST_REFRESH_HZ
+from ledchain_core.config.protocol_limits import require_one_protocol
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.lamps.lamp import Select
 from ledchain_core.lamps.syntax import LampSyntax, line_name
@@ -80,6 +81,7 @@ def parse_chips(value: object, own_chips: Mapping[str, Chip]) -> tuple[Chip, ...
         chips += [chip] * count
     if not chips:
         raise InvalidArgument('The list is empty. Name the chips, like ["2 x A6279"].')
+    require_one_protocol(chips)
     return tuple(chips)
 
 

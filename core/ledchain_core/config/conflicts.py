@@ -12,6 +12,7 @@ from ledchain_core.config.layout import VFD_BLANK_US, Layout
 from ledchain_core.config.model import CHIP_SELECT, SIGNALS, ChainConfig, Config
 from ledchain_core.config.pace import SLOWEST_REFRESH_HZ, fastest_refresh_hz, ways_to_speed_up
 from ledchain_core.config.patterns import pattern_names
+from ledchain_core.config.protocol_limits import beyond_the_protocol
 from ledchain_core.config.schedules import misfits
 from ledchain_core.config.targets import GROUP_DEPTH, TOO_MANY_MEMBERS, Targets
 from ledchain_core.errors import Error, LimitExceeded
@@ -48,6 +49,9 @@ def find_conflicts(
                 )
             yield ("chain", name), excess
             return  # the other checks would have to build that picture
+        if beyond := list(beyond_the_protocol(layout)):
+            yield from beyond
+            continue
         problems: list[tuple[str, Wording]] = [
             *_bus(config, chain),
             *_budget(chain),

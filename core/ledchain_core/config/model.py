@@ -15,6 +15,7 @@ from ledchain_core.board.needs import BoardNeeds
 from ledchain_core.chips.catalogue import Chip
 from ledchain_core.chips.circuit import Electrical
 from ledchain_core.chips.mode_rules import ModeRules
+from ledchain_core.chips.protocols import ChipProtocol
 from ledchain_core.colours import CHANNELS, WHITE
 from ledchain_core.displays.display import USUAL_LETTERING, Display, Lettering
 from ledchain_core.lamps.lamp import LampId, Lamps, Pixel, Select
@@ -82,6 +83,15 @@ class ChainConfig(Record):
     @cached_property
     def outputs(self) -> int:
         return self.chip_starts[-1]
+
+    @property
+    def protocol(self) -> ChipProtocol:
+        return self.chips[0].protocol
+
+    @property
+    def register_bits(self) -> int:
+        """The length of the chips' shift registers together."""
+        return self.protocol.register_bits(self.outputs)
 
     @cached_property
     def chip_kinds(self) -> tuple[Chip, ...]:

@@ -14,10 +14,10 @@ SLOWEST_REFRESH_HZ = 50
 
 def estimated_shift_ns(chain: ChainConfig) -> int:
     """Return the expected time to shift and latch one picture."""
-    bit_ns = 1e9 / chain.clock_hz
-    if not chain.spi:
-        return round(SYSTEM_CALLS_NS + chain.outputs * max(bit_ns, GPIO_BIT_NS))
-    return round(SYSTEM_CALLS_NS + (chain.outputs + 7) // 8 * 8 * bit_ns)
+    bits, bit_ns = chain.register_bits, 1e9 / chain.clock_hz
+    whole_bytes = (bits + 7) // 8
+    shift_ns = 8 * whole_bytes * bit_ns if chain.spi else bits * max(bit_ns, GPIO_BIT_NS)
+    return round(SYSTEM_CALLS_NS + shift_ns) * chain.protocol.transfers
 
 
 def can_gate(layout: Layout) -> bool:

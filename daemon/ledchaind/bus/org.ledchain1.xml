@@ -148,7 +148,8 @@
     After a start that lost them, as at a boot, it is another. Each chain has:
 
     - `name`, `state`, `health`, `message` (why it waits, failed or has no verdict; else empty).
-    - `outputs`, `chips` (as), `chip-outputs` (ax), `vfd` (b), `bus`, `clock-hz`, `readback` (b).
+    - `outputs`, `chips` (as), `chip-outputs` (ax), `vfd` (b), `bus`, `clock-hz`, `readback` (b),
+      `protocol` (`shift-register`, `MAX7219` or `TLC5947`).
     - `brightness` (d), `blanked` (b), `half-current` (b), `curve`, `layers`.
     - `remember` (b) and `own-brightness` (d: what it has while no schedule sets one); while a
       schedule does, `brightness-by` (s) or `blanked-by` (s).
@@ -591,7 +592,10 @@
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
-    <!-- Dip the supply. Chips with a power-on reset clear themselves; the others hold noise. -->
+    <!--
+    Dip the supply. Chips with a power-on reset clear themselves; the others hold noise. With the
+    option `noise` (b) every chip does, and the last MAX7219 goes into display test.
+    -->
     <method name="BrownOut">
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="result" type="a{sv}" direction="out"/>
@@ -620,6 +624,13 @@
       <arg name="outputs" type="au" direction="out"/>
     </method>
     <!--
+    The share of the time for which each output is lit: now, or over the next two frames.
+    -->
+    <method name="GetDuties">
+      <arg name="options" type="a{sv}" direction="in"/>
+      <arg name="duties" type="ad" direction="out"/>
+    </method>
+    <!--
     What the outputs have lately shown, oldest first: a start (`CLOCK_MONOTONIC`) and a length in
     nanoseconds, the outputs as in `SetFrame`, and the duty of hardware PWM. Option: `clear` (b:
     then start afresh); `lines` (b: above the outputs, a bit for each of the chain's `row-lines`
@@ -630,9 +641,10 @@
       <arg name="spans" type="a(ttayd)" direction="out"/>
     </method>
     <!--
-    Returns `test-mode` (b), and the counts `latches`, `detections`, and of broken rules `too-fast`,
-    `short-enables`, `short-detections`, `repeated-switches` (an ST chip was sent the mode that it
-    had) and `gain-writes` (a TI chip's current was lowered).
+    Returns `test-mode` (b), and the counts `latches`, `detections`, `commands` (that a MAX7219
+    obeyed), and of broken rules `too-fast`, `short-enables`, `short-detections`,
+    `repeated-switches` (an ST chip was sent the mode that it had), `gain-writes` (a TI chip's
+    current was lowered) and `flickers` (a TLC5947 was latched while lit).
     -->
     <method name="GetCounts">
       <arg name="options" type="a{sv}" direction="in"/>

@@ -8,6 +8,7 @@ from typing import TypeVar
 from ledchain_core import bitsets
 from ledchain_core.config.chains import parse_chips
 from ledchain_core.config.model import ChainConfig
+from ledchain_core.config.protocol_limits import require_one_protocol
 from ledchain_core.errors import InvalidArgument, NoSuchTarget, Unavailable
 from ledchain_core.lamps.lamp import Select
 from ledchain_core.names import normalised
@@ -34,6 +35,8 @@ _COUNTS = (
     "short-detections",
     "repeated-switches",
     "gain-writes",
+    "commands",
+    "flickers",
 )
 
 
@@ -101,8 +104,9 @@ class VirtualInterface:
         stuck_level = 1 if options.get("high") else 0
         return self._break(commands.Cut(self._checked_chip(chip, extra=1), stuck_level))
 
+    @takes(noise=readers.flag)
     def BrownOut(self, options: Options) -> Future[Report]:
-        return empty_reply(self._ask(commands.BrownOut(), type(None)))
+        return empty_reply(self._ask(commands.BrownOut(options.get("noise", False)), type(None)))
 
     @takes(fail=readers.flag)
     def Unplug(self, options: Options) -> Future[Report]:
@@ -110,14 +114,19 @@ class VirtualInterface:
 
     @takes(controller=readers.choice("pi4", "pi5", "spi-gpio"), slowdown=readers.factor(1, 10))
     def Refit(self, chips: list[str], options: Options) -> Future[Report]:
-        own = {chip.name: chip for chip in self._chain.layout.chain.chips}
-        facts = chip_facts(parse_chips(chips, own)) if chips else ()
+        configured = self._chain.layout.chain.chips
+        fitted = parse_chips(chips, {chip.name: chip for chip in configured}) if chips else ()
+        require_one_protocol([configured[0], *fitted])
+        facts = chip_facts(fitted)
         return self._break(
             commands.Refit(facts, options.get("controller"), options.get("slowdown"))
         )
 
     def GetOutputs(self, options: Options) -> Future[list[int]]:
         return tasks.then(self._ask(commands.GetOutputs(), int), bitsets.members)
+
+    def GetDuties(self, options: Options) -> Future[list[float]]:
+        return self._ask(commands.GetDuties(), list)
 
     @takes(clear=readers.flag, lines=readers.flag)
     def GetHistory(self, options: Options) -> Future[list[_Span]]:

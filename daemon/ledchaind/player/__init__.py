@@ -7,9 +7,9 @@ in:
 - `loop` decides what the process does next: a step, a message or a scan's job.
 - `chain` is one chain on the bus, which `opening` brings up, and which may fail and be retried.
 - `sequencer` decides which frame that chain shows, and `shift_timer` follows how long it shifts.
-- `step_player` moves the pins at the right moments.
+- The driver of the chain's protocol, from `ledchaind.protocols`, moves the pins.
 
-`jobs`, `mode_switch` and `readback` do a scan's work on the wires, and `virtual` serves commands
+`jobs` and `readback` do a scan's work on the wires, and `virtual` serves commands
 for virtual chips. The player imports little, so that it starts quickly and stays small.
 """
 

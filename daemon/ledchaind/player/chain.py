@@ -10,7 +10,7 @@ from ledchaind.player.messages import Counts, ShiftChanged, Shown, State, StateC
 from ledchaind.player.opening import bring_up, explain
 from ledchaind.player.sequencer import Sequencer
 from ledchaind.wires.chain_wires import ChainWires, SharedLines
-from ledchaind.wires.protocol import Wiring
+from ledchaind.wires.interfaces import Wiring
 
 # udev grants access a moment after a device appears.
 _GRACE_NS = 3_000_000_000
@@ -45,8 +45,8 @@ class PlayedChain:
     def start(self) -> None:
         """Open the port and clear the chips. Call this after a successful `claim`."""
         try:
-            readback = bring_up(self.wires)
-            self.sequencer = Sequencer(self.wires, self._tell_shown, self._tell_shift)
+            driver, readback = bring_up(self.wires)
+            self.sequencer = Sequencer(driver, self._tell_shown, self._tell_shift)
         except (OSError, Missing, Refused) as error:
             self.fail(error)
             return

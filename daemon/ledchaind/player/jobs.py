@@ -6,11 +6,11 @@ from typing import assert_never
 
 from ledchain_core.chips.mode_rules import ModeRules
 from ledchaind.health.jobs import DetectOpen, Echo, Job, ProveClock, Reading
-from ledchaind.player.detection import detect, enter_with, rules_of
-from ledchaind.player.mode_switch import proved_clock, switch_mode
 from ledchaind.player.readback import Readback
 from ledchaind.player.sequencer import Sequencer
-from ledchaind.wires.protocol import SingleClock
+from ledchaind.protocols.ocd.detection import detect, enter_with, rules_of
+from ledchaind.protocols.ocd.mode_switch import proved_clock, switch_mode
+from ledchaind.wires.interfaces import SingleClock
 
 
 class JobRunner:
@@ -22,7 +22,7 @@ class JobRunner:
 
     def __init__(self, sequencer: Sequencer, readback: Readback) -> None:
         self._sequencer = sequencer
-        self._wires = sequencer.wires
+        self._driver, self._wires = sequencer.driver, sequencer.wires
         self._readback = readback
         self._clock: SingleClock | None = None  # the way to clock once that ProveClock found
 
@@ -33,12 +33,11 @@ class JobRunner:
     def run(self, job: Job) -> bytes | str | Reading:
         match job:
             case Echo(data, clock_hz):
-                self._sequencer.make_safe_to_shift()
-                frame = self._sequencer.frame
-                picture = (frame.resting or self._wires.off) if frame.steps else frame.still
-                return self._readback.echo(data, picture, clock_hz)
+                self._driver.make_safe_to_shift()
+                idle_data = self._driver.idle_data(self._sequencer.frame)
+                return self._readback.echo(data, idle_data, clock_hz)
             case ProveClock():
-                self._sequencer.make_safe_to_shift()
+                self._driver.make_safe_to_shift()
                 name, self._clock = proved_clock(self._wires) or ("", None)
                 return name
             case DetectOpen():
@@ -55,7 +54,7 @@ class JobRunner:
         if not tested or not clock:
             return Reading()
         bits = (tested | job.selects) ^ wires.wiring.inverted
-        self._sequencer.darken()
+        self._driver.step_player.darken()
         if wires.rows:
             wires.rows.choose(job.lines)  # an address must be set before the switch lights anything
         frame = self._sequencer.frame

@@ -26,7 +26,7 @@ from ledchaind.player.messages import (
 )
 from ledchaind.player.sequencer import NEVER, Sequencer
 from ledchaind.wires.chain_wires import SharedLines
-from ledchaind.wires.protocol import Board
+from ledchaind.wires.interfaces import Board
 
 if TYPE_CHECKING:
     from ledchaind.wires.virtual.commands import VirtualCommand
@@ -249,7 +249,7 @@ class Player:
         """Give the service a new script for darken.py, if the chains have changed."""
         script: list[str] = []
         if any(sequencer.wires.wiring.multiplexed for sequencer in self._sequencers):
-            parts = [sequencer.wires.darkening() for sequencer in self._sequencers]
+            parts = [sequencer.driver.darkening() for sequencer in self._sequencers]
             script += [command for before_clocking, _ in parts for command in before_clocking]
             script += [command for _, clearing in parts for command in clearing]
         if script != self._darkening:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from ledchain_core.board.needs import BoardNeeds
 from ledchaind.health.jobs import Job
 from ledchaind.waveform.steps import Frame
-from ledchaind.wires.protocol import Wiring
+from ledchaind.wires.interfaces import Wiring
 
 State = Literal["running", "waiting", "failed"]
 Counts = tuple[int, int, int]  # frames shown, late and dropped since the last report

@@ -20,18 +20,18 @@ class Readback:
         self._wires = wires
         self._has_compared_modes = False
 
-    def echo(self, data: bytes, picture: bytes, clock_hz: int) -> bytes:
-        """Send `data` and then `picture`, and return what came back meanwhile.
+    def echo(self, data: bytes, idle_data: bytes, clock_hz: int) -> bytes:
+        """Send `data` and then `idle_data`, and return what came back meanwhile.
 
-        `data` must begin with random bytes. A chip select that latches will latch the picture. If
+        `data` must begin with random bytes. A chip select that latches will latch `idle_data`. If
         it would also latch part of the way, nothing is sent and nothing returned.
         """
-        wiring, port, sent = self._wires.wiring, self._wires.port, data + picture
+        wiring, port, sent = self._wires.wiring, self._wires.port, data + idle_data
         if wiring.latches_on_chip_select and len(sent) > transfer_bytes(port.most_bytes):
             return b""
         reply = port.exchange(sent, clock_hz)
         length = find_bits(reply, data[:_COMPARED_BYTES])
-        is_known_good = self._has_compared_modes and length == wiring.outputs
+        is_known_good = self._has_compared_modes and length == wiring.register_bits
         if length is None or is_known_good or not port.may_sample_late():
             return reply
         self._has_compared_modes = True

@@ -7,9 +7,8 @@ from typing import Final
 
 from ledchaind.player.messages import Counts, ShowFrame
 from ledchaind.player.shift_timer import ShiftTimer
-from ledchaind.player.step_player import StepPlayer
+from ledchaind.protocols.driver import Driver
 from ledchaind.waveform.steps import Frame, Step
-from ledchaind.wires.chain_wires import ChainWires
 from ledchaind.wires.waiting import wait_until
 
 NEVER = 1 << 62
@@ -43,13 +42,14 @@ class Sequencer:
     """
 
     def __init__(
-        self, wires: ChainWires, on_shown: Callable[[int], None], on_shift: Callable[[int], None]
+        self, driver: Driver, on_shown: Callable[[int], None], on_shift: Callable[[int], None]
     ) -> None:
-        self.wires = wires
+        self.driver = driver
+        self.wires = wires = driver.wires
         self._on_shown = on_shown
         self._on_shift = on_shift
         self._shift_timer = ShiftTimer(wires)
-        self.shift_ns = self._shift_timer.shift_ns
+        self.shift_ns = self._shift_timer.shift_ns * driver.protocol.transfers  # of one picture
         self.line_call_ns = self._shift_timer.line_call_ns
         self.frame = Frame(wires.off)
         self.due_ns = NEVER
@@ -70,7 +70,8 @@ class Sequencer:
         self._healed_ns = 0
         self._heals = False
         self._replanned_by_ns = 0
-        self._step_player = StepPlayer(wires, self.shift_ns, self.line_call_ns)
+        self._step_player = driver.step_player
+        self._step_player.calibrate(self.shift_ns, self.line_call_ns)
 
     def accept(self, message: ShowFrame) -> None:
         """Take one frame of a batch. The batch joins the queue when its last frame has come."""
@@ -97,8 +98,9 @@ class Sequencer:
         self._heals = False
         queue, frame = self._queue, self.frame
         timer, shown_ns = self._shift_timer, self._step_player.lit_ns
-        if shown_ns >= timer.due_ns and timer.update(shown_ns):
-            self.shift_ns = self._step_player.shift_ns = timer.shift_ns
+        if shown_ns >= timer.due_ns and self.driver.PLAYS_LOOPS and timer.update(shown_ns):
+            self.shift_ns = timer.shift_ns
+            self._step_player.calibrate(self.shift_ns, self.line_call_ns)
             self._replanned_by_ns = shown_ns + _REPLANNING_NS
             self._on_shift(timer.shift_ns)
         if not frame.steps:
@@ -171,27 +173,12 @@ class Sequencer:
         self._is_new = self._is_started = True
         if frame.steps:
             if self.wires.gate.duty < 1:
-                self.darken()
+                self._step_player.darken()
             self._step_player.epoch_ns = max(at_ns, monotonic_ns() + self.shift_ns + _STILL_WAKE_NS)
         else:
-            self._show_still(at_ns)
+            self.driver.show(frame, at_ns)
             self._began()
         self._schedule()
-
-    def _show_still(self, at_ns: int) -> None:
-        gate, duty = self.wires.gate, self.frame.pwm_duty
-        if not self.wires.wiring.has_latch:
-            wait_until(at_ns - self.shift_ns)
-        self.make_safe_to_shift()
-        if duty < gate.duty:
-            gate.dim(duty)
-        self._step_player.latch_at(self.frame.still, at_ns)
-        if self.wires.rows:
-            self.wires.rows.switch_off()
-        if self._step_player.is_dark or duty > gate.duty:
-            gate.dim(duty)
-            self._step_player.is_dark = False
-        self._step_player.lit_ns = monotonic_ns()
 
     def _began(self) -> None:
         """Count and report a frame that has begun to show."""
@@ -206,19 +193,6 @@ class Sequencer:
         if self.watchers:
             self.watchers = [watcher for watcher in self.watchers if watcher()]
 
-    def make_safe_to_shift(self) -> None:
-        """Darken the chain if clocking it as it is could do harm.
-
-        With no latch, a shift would show. And a detecting chip could take PWM on its enable pin,
-        sampled by the clock, for a mode switch.
-        """
-        wiring = self.wires.wiring
-        if not wiring.has_latch or (wiring.has_test_mode and 0 < self.wires.gate.duty < 1):
-            self.darken()
-
-    def darken(self) -> None:
-        self._step_player.darken()
-
     def pause(self) -> None:
         """Darken a loop to make way for other work: it must not be left on one plane or row."""
         if not self.frame.steps:
@@ -229,7 +203,7 @@ class Sequencer:
         wires = self.wires
         may_blank = wires.gate.exists and not wires.wiring.inverted and not self.frame.resting
         if may_blank or not wires.wiring.has_latch:
-            self.darken()
+            self._step_player.darken()
         if not may_blank:
             wires.load(self._with_present_address(self.frame.resting or wires.off))
         if wires.rows:
@@ -255,9 +229,9 @@ class Sequencer:
             self.due_ns += lost_ns
 
     def restore(self) -> None:
-        """Latch a still picture again."""
+        """Send a still picture again."""
         if self._is_started and not self.frame.steps:
-            self._show_still(0)
+            self.driver.refresh(self.frame)
 
     def heal(self, now_ns: int) -> None:
         """Have a still picture latched again, to undo what noise or a supply dip may have done.
@@ -273,16 +247,14 @@ class Sequencer:
 
     def finish(self, may_keep: bool) -> None:
         """Leave the chain dark, or with its picture if it may keep that and is set to."""
-        if may_keep and self.wires.wiring.keeps_picture and self._is_started:
-            self._show_still(0)
-            if self.wires.wiring.has_latch:
-                self.wires.park(self.frame.still)
+        wires = self.wires
+        if may_keep and wires.wiring.keeps_picture and self._is_started:
+            kept = self.frame._replace(steps=())
+            self.driver.refresh(kept)
+            if wires.wiring.has_latch:
+                wires.park(self.driver.idle_data(kept))
         else:
-            if self.wires.wiring.address_outputs:
+            if wires.wiring.address_outputs:
                 self.pause()
-            if not self.wires.wiring.stays_enabled:
-                self.darken()
-            elif self.wires.rows:
-                self.wires.rows.switch_off()
-            self.wires.load(self.wires.off)
-            self.wires.park(self.wires.off)
+            self.driver.stop()
+            wires.park(wires.off)

@@ -11,7 +11,7 @@ from functools import partial
 from time import monotonic_ns
 
 from ledchaind.wires.chain_wires import ChainWires
-from ledchaind.wires.protocol import Action, nothing
+from ledchaind.wires.interfaces import Action, nothing
 
 _MOST_TRIALS = 15
 _MOST_TRIAL_NS = 30_000_000  # for all the trials together

@@ -7,7 +7,6 @@ from typing import assert_never
 from ledchaind.player.chain import PlayedChain
 from ledchaind.wires.virtual import commands
 from ledchaind.wires.virtual.board import VirtualBoard
-from ledchaind.wires.virtual.chain import VirtualChain
 
 Reply = Callable[[object], None]
 
@@ -26,6 +25,8 @@ def serve_virtual(
             chips.overheat(chip)
         case commands.Cut(chip, level):
             chips.cut(chip, level)
+        case commands.BrownOut(is_noise=True):
+            chips.upset()
         case commands.BrownOut():
             chips.brown_out()
         case commands.Unplug(device):
@@ -35,7 +36,10 @@ def serve_virtual(
         case commands.Mend():
             chips.mend()
         case commands.GetOutputs():
-            _reply_with_outputs(played, chips, reply)
+            _look(played, lambda since_ns: reply(chips.lit_since(since_ns)))
+            return
+        case commands.GetDuties():
+            _look(played, lambda since_ns: reply(chips.duties_since(since_ns)))
             return
         case commands.GetHistory(clear, with_lines):
             result = chips.history(clear, with_lines)
@@ -52,15 +56,15 @@ def serve_virtual(
         played.sequencer.restore()  # so that even the trace of a still picture shows it being sent
 
 
-def _reply_with_outputs(played: PlayedChain, chips: VirtualChain, reply: Reply) -> None:
-    """Reply with what is lit: for a loop, at any time during its next two frames."""
+def _look(played: PlayedChain, look_back_to: Callable[[int], None]) -> None:
+    """Have the chips looked at: at once, or for a loop after its next two frames."""
     starts_ns: list[int] = []
 
     def at_start_of_frame() -> bool:
         if not played.sequencer or not played.sequencer.frame.steps:
-            reply(chips.lit_since(monotonic_ns()))
+            look_back_to(monotonic_ns())
         elif len(starts_ns) == 2:
-            reply(chips.lit_since(starts_ns[0]))
+            look_back_to(starts_ns[0])
         else:
             starts_ns.append(monotonic_ns())
             return True

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from ledchain_core.config.model import Config
+from ledchain_core.config.protocol_limits import misdescribed_chips
 from ledchain_core.config.targets import Targets
 from ledchain_core.errors import InvalidConfig
 from ledchaind.service.chain.chain import Chain, ChainCallbacks
@@ -188,11 +189,14 @@ class Service:
         self.schedules.follow_time()
 
     def _log_warnings(self, targets: Targets) -> None:
-        if any(chain.on_off for chain in targets.config.chains.values()):
+        chains = targets.config.chains.values()
+        warnings = [warning for chain in chains for warning in misdescribed_chips(chain)]
+        if any(chain.on_off for chain in chains):
             from ledchain_core.config import switching
 
-            for warning in switching.warnings(targets):
-                self.context.journal.log(JournalEvent.CONFIG_WARNING, warning, warning=warning)
+            warnings += switching.warnings(targets)
+        for warning in warnings:
+            self.context.journal.log(JournalEvent.CONFIG_WARNING, warning, warning=warning)
         for name, chain in self.chains.items():
             for notice in lettering_notices(chain.snapshot()):
                 self.context.journal.log(JournalEvent.LETTERING_LOST, notice, chain=name)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ledchaind.store.files import replace_file
 from ledchaind.wires import darken
-from ledchaind.wires.protocol import Wiring
+from ledchaind.wires.interfaces import Wiring
 
 FORMAT_VERSION = 1
 _WIRING_FILE, _DARKEN_FILE = "wiring.json", "darken"  # ledchaind.service names the second too

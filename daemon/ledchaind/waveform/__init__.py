@@ -1,7 +1,9 @@
-"""This package turns a picture's levels into the timed steps that a player plays. It is pure.
+"""This package turns a picture's levels into the frames that a player plays. It is pure.
 
-`encoder` is the way in. It has `planes` split the levels into bit planes, `tubes` add the figures
-of nixies, and `load` say how far the power budget dims the picture. `slot` then lays each slot's
-planes out in time, as the `steps` that the player knows. How long a slot is, and how many planes
-fit into it, comes from `ledchain_core.timing`.
+`encoder` says what every protocol's encoder does, with `load` for the power budget and `tubes` for
+the figures of nixies. `steps` has the frames themselves.
+
+`plane_encoder` is the encoder of plain shift registers. It has `planes` split the levels into bit
+planes, and `slot` lay each slot's planes out in time. How long a slot is, and how many planes fit
+into it, comes from `ledchain_core.timing`, and `shortfalls` says where that is less than was asked.
 """

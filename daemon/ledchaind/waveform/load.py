@@ -1,6 +1,7 @@
 """This module works out the current that a picture draws, and how far it must be dimmed."""
 
 from collections.abc import Iterable
+from operator import mul
 
 from ledchain_core import bitsets
 from ledchain_core.config.layout import Layout
@@ -39,10 +40,7 @@ class PowerLoad:
 
     def headroom(self, planes: list[Plane]) -> float:
         """Return the largest factor, up to 1, by which the planes' times may be multiplied."""
-        factor = 1.0
-        budget_ma = self._limits.budget_ma
-        if budget_ma and (current_ma := self.current_ma(planes)) > budget_ma:
-            factor = budget_ma / current_ma
+        factor = self._within_budget(self.current_ma(planes)) if self._limits.budget_ma else 1.0
         if self._limits.most_lit:
             outputs, starts = self._chain.outputs, self._chain.chip_starts
             spread = [(bitsets.to_bytes(lit, outputs), share) for lit, share in planes if lit]
@@ -53,13 +51,27 @@ class PowerLoad:
                     factor = min(factor, most / lit)
         return factor
 
+    def current_ma_by_chip(self, lit: list[float]) -> float:
+        """Return the current, given how many outputs of each chip are on, on average."""
+        return float(sum(map(mul, lit, self._limits.output_ma)))
+
+    def headroom_by_chip(self, lit: list[float]) -> float:
+        """Return the same as `headroom`, given how many outputs of each chip are on, on average."""
+        too_hot = [most / lit[chip] for chip, most in self._limits.most_lit if lit[chip] > most]
+        return min([self._within_budget(self.current_ma_by_chip(lit)), *too_hot])
+
+    def _within_budget(self, current_ma: float) -> float:
+        budget_ma = self._limits.budget_ma
+        return budget_ma / current_ma if budget_ma and current_ma > budget_ma else 1.0
+
 
 def power_notice(layout: Layout, scale: float) -> str:
     """Return the words for a picture that the limits dim to `scale`, or at 0 keep dark."""
     limit = "budget_ma or a package's dissipation limit"
     if scale:
         return f"The picture is dimmed to {scale:.0%} to stay within {limit}."
-    return (
-        f"The picture is not shown: it would exceed {limit}, and this wiring cannot dim it that "
-        f"far. {ways_to_speed_up(layout, 'light fewer LEDs')}"
-    )
+    not_shown = f"The picture is not shown: it would exceed {limit}"
+    if layout.chain.protocol.own_dimming:
+        return f"{not_shown} even at the chips' lowest step. Light fewer LEDs."
+    remedy = ways_to_speed_up(layout, "light fewer LEDs")
+    return f"{not_shown}, and this wiring cannot dim it that far. {remedy}"

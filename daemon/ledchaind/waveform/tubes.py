@@ -36,7 +36,8 @@ class Tubes:
     the slot. In a cross-fade two figures take turns. Otherwise only the brightest figure is lit.
     """
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, cross_fades: bool = True) -> None:
+        self._cross_fades = cross_fades
         self._lamps, self._curve = layout.lamps, layout.chain.curve
         self.tubes: list[list[Figure]] = []
         for display in layout.displays:
@@ -64,7 +65,7 @@ class Tubes:
             lit.sort(key=lambda figure_and_level: -figure_and_level[1])
             # The levels of a cross-fade add up to no more than full, but for rounding.
             is_fade = sum(level for _, level in lit) <= _FULL + 2
-            tubes.append(lit[:2] if is_fade else lit[:1])
+            tubes.append(lit[:2] if is_fade and self._cross_fades else lit[:1])
         return rest, tubes
 
     def shown(self, levels: bytes) -> bytes:

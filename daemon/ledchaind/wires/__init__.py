@@ -1,7 +1,7 @@
-"""This package drives SPI, GPIO and PWM, real or virtual, behind one protocol.
+"""This package drives SPI, GPIO and PWM, real or virtual, behind one interface.
 
-`protocol` says what a board offers: lines, ports and PWM channels. There are two boards. `linux` is
-the real one, made of `gpio`, `spi` and `pwm`, and the package `virtual` is the other.
+`interfaces` says what a board offers: lines, ports and PWM channels. There are two boards. `linux`
+is the real one, made of `gpio`, `spi` and `pwm`, and the package `virtual` is the other.
 
 `chain_wires` claims what one chain needs from either board, and is what the player uses. Its parts
 are `gate` for the enable pin, `row_lines` for selects, `bit_bang` for a port without SPI, and

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from time import monotonic_ns
 
-from ledchaind.wires.protocol import Action, Line, SingleClock
+from ledchaind.wires.interfaces import Action, Line, SingleClock
 from ledchaind.wires.waiting import wait_until
 
 # Calls to the kernel are slower than this on any board.

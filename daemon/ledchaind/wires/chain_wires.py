@@ -9,7 +9,7 @@ from ledchain_core.board.spi import bufsiz_advice
 from ledchaind.wires.bit_bang import BitBangPort
 from ledchaind.wires.flipped import INVERSE, FlippedData, FlippedLine
 from ledchaind.wires.gate import Gate, PwmGate
-from ledchaind.wires.protocol import Action, Board, Line, Port, SingleClock, Wiring, nothing
+from ledchaind.wires.interfaces import Action, Board, Line, Port, SingleClock, Wiring, nothing
 from ledchaind.wires.row_lines import RowLines
 
 
@@ -71,7 +71,8 @@ class ChainWires:
 
     def __init__(self, lines: SharedLines, wiring: Wiring) -> None:
         self._lines, self.wiring = lines, wiring
-        self.off = wiring.inverted.to_bytes((wiring.outputs + 7) // 8)  # the all-off picture
+        # This fills the chips' registers, and lights nothing when it is latched.
+        self.off = wiring.inverted.to_bytes((wiring.register_bits + 7) // 8)
         self.gate = Gate()
         self.rows: RowLines | None = None
         self._use_latch(None)
@@ -182,25 +183,12 @@ class ChainWires:
         if may_show and wiring.clock and self._lines.has_one_user(wiring.clock):
             self.port.park(picture)
 
-    def darkening(self) -> tuple[list[str], list[str]]:
-        """Return what darken.py is to do for this chain if the player dies.
+    def commands_to_set_latch(self, level: int) -> list[str]:
+        """Return how darken.py sets the latch line, if there is one."""
+        return [f"set {self._latch.address} {level}"] if self._latch else []
 
-        The first commands must run for every chain before the bus is clocked. The second clear the
-        chips.
-        """
-        wiring, latch = self.wiring, self._latch
-        shut = [f"set {latch.address} 0"] if latch else []
-        if not wiring.multiplexed:
-            return shut, []
-        selects = self.rows.lines if self.rows and not self.rows.is_address else []
-        blanking = [*self.gate.darkening, *(f"set {line.address} 0" for line in selects), *shut]
-        # The chips may die in test mode, where a latch pulse would set a TI chip's current.
-        if wiring.latch_sets_gain and self.gate.exists:
-            return blanking, []
-        latching = [f"set {latch.address} 1", *shut] if latch else []
-        return blanking, [self._command_to_shift_off(), *latching]
-
-    def _command_to_shift_off(self) -> str:
+    def command_to_shift_off(self) -> str:
+        """Return how darken.py shifts `off` into the chips."""
         wiring, port = self.wiring, self.port
         if not wiring.spi:
             return f"bits {port.address} {self.off.hex()}"

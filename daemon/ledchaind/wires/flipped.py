@@ -5,7 +5,7 @@ All that uses them can then think in the usual levels.
 
 from collections.abc import Callable
 
-from ledchaind.wires.protocol import Line, Port, SingleClock
+from ledchaind.wires.interfaces import Line, Port, SingleClock
 
 INVERSE = bytes(range(255, -1, -1))  # for bytes.translate
 

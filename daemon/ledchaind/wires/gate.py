@@ -2,7 +2,7 @@
 
 from time import monotonic_ns
 
-from ledchaind.wires.protocol import Action, Line, Pwm, nothing
+from ledchaind.wires.interfaces import Action, Line, Pwm, nothing
 from ledchaind.wires.waiting import wait_until
 
 

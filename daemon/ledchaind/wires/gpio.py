@@ -16,7 +16,7 @@ from functools import partial
 from ledchain_core.board import header
 from ledchain_core.board.errors import Refused
 from ledchain_core.board.lines import CONSUMER, IS_GPIOD_2, LineInfo, gpiod
-from ledchaind.wires.protocol import Action, Line
+from ledchaind.wires.interfaces import Action, Line
 
 # GPIO_V2_LINE_GET_VALUES_IOCTL and its twin, in linux/gpio.h.
 _GET_VALUES, _SET_VALUES = 0xC010B40E, 0xC010B40F

@@ -8,7 +8,7 @@ from ledchain_core.board.lines import Lines, read_lines
 from ledchain_core.board.needs import BoardNeeds
 from ledchain_core.board.spi import controller_of
 from ledchaind.wires.gpio import claim_line
-from ledchaind.wires.protocol import Line, Port, Pwm, Wiring
+from ledchaind.wires.interfaces import Line, Port, Pwm, Wiring
 from ledchaind.wires.pwm import SysfsPwm
 from ledchaind.wires.spi import SpiPort
 

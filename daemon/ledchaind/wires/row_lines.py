@@ -1,6 +1,6 @@
 """This module drives the GPIO lines that switch rows."""
 
-from ledchaind.wires.protocol import Line
+from ledchaind.wires.interfaces import Line
 
 
 class RowLines:

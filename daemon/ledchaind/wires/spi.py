@@ -13,7 +13,7 @@ import spidev
 
 from ledchain_core.board import spi
 from ledchain_core.board.errors import Missing, Refused, no_permission
-from ledchaind.wires.protocol import Action, SingleClock, nothing
+from ledchaind.wires.interfaces import Action, SingleClock, nothing
 
 # From linux/spi/spidev.h: SPI_IOC_MESSAGE(1) and its argument, and SPI_IOC_WR_MODE32 and its like.
 _ONE_TRANSFER, _TRANSFER = 0x40206B00, struct.Struct("=QQIIHBBBBBB")

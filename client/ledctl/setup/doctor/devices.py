@@ -60,7 +60,7 @@ def _spi(chain: ChainConfig, needed: dict[Path, int], root: str) -> Iterator[Fin
         yield Finding("clock", "problem", objection)
     if "clock" in chain.flipped and controller.falling_edge_warning:
         yield Finding("clock-edge", "warning", controller.falling_edge_warning)
-    frame_bytes, most_bytes = (chain.outputs + 7) // 8, spi.buffer_bytes()
+    frame_bytes, most_bytes = (chain.register_bits + 7) // 8, spi.buffer_bytes()
     link_test_bytes = frame_bytes + LINK_MARKER_BYTES if chain.readback else 0
     message = f"A frame has {frame_bytes} bytes, and spidev sends {most_bytes} at once."
     remedy = f"{spi.bufsiz_advice(max(frame_bytes, link_test_bytes))}, and reboot."

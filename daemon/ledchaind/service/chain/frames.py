@@ -21,7 +21,6 @@ _AHEAD_NS, _REFILL_NS = 450 * MS, 250 * MS
 # frames behind it, so that it does not wait for them to be worked out.
 _FIRST_BATCH, _BATCH, _MOST_AHEAD = 3, 8, 64
 _LONGEST_BATCH_NS = 10 * MS  # then calls get their turn
-_CLOSEST_NS = 400_000  # between two frames
 _CACHED_CELLS = 1 << 16
 _AT_ONCE = 0  # as the time of a frame
 
@@ -163,10 +162,7 @@ class FrameScheduler:
                 del self._cache[next(iter(self._cache))]
             encoded = encoder.encode(levels, self._brightness, in_planes)
             self._cache[levels, in_planes] = encoded
-        # A loop takes up a new picture only at the start of a frame.
-        timing = encoder.timing
-        loops = encoded.frame.steps or in_planes
-        apart_ns = timing.period_ns if loops else max(_CLOSEST_NS, 2 * timing.shift_ns)
+        apart_ns = encoder.least_apart_ns(encoded, in_planes)
         self._next_ns = self._pacer.next_frame_ns(
             at_ns, max(self._next_ns, at_ns + apart_ns), thread_time_ns() - before_ns
         )

@@ -10,8 +10,8 @@ from ledchain_core.config.layout import Layout
 from ledchain_core.config.pace import estimated_shift_ns
 from ledchain_core.errors import Unavailable
 from ledchain_core.records import Record
-from ledchain_core.timing.planner import plan_timing
 from ledchaind.player.messages import Counts, SetHalfCurrent, State, StateChanged
+from ledchaind.protocols.choice import encoder_for
 from ledchaind.scene.amended import Scene
 from ledchaind.scene.canvas import Canvas, canvases_of
 from ledchaind.scene.controls import Controls
@@ -21,9 +21,9 @@ from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.context import Context
 from ledchaind.service.runtime.future import Future
 from ledchaind.service.runtime.journal import JournalEvent
-from ledchaind.waveform.encoder import Encoded, Encoder
+from ledchaind.waveform.encoder import Encoded, Encoder, EncoderSetup
 from ledchaind.waveform.load import power_notice
-from ledchaind.wires.protocol import Wiring
+from ledchaind.wires.interfaces import Wiring
 
 if TYPE_CHECKING:
     from ledchaind.player.messages import Command
@@ -178,9 +178,14 @@ class PlayerLink:
         """Make a new encoder, for the present configuration and the measured times."""
         self._needs_planning = False
         if self.state == "running":
-            layout, chains_on_bus = self.setup.layout, self.setup.chains_on_bus
-            timing = plan_timing(layout, self._shift_ns, chains_on_bus, self._line_call_ns)
-            self.encoder = Encoder(layout, timing, self._controls.half_current)
+            setup = EncoderSetup(
+                layout=self.setup.layout,
+                shift_ns=self._shift_ns,
+                line_call_ns=self._line_call_ns,
+                chains_on_bus=self.setup.chains_on_bus,
+                half_current=self._controls.half_current,
+            )
+            self.encoder = encoder_for(setup)
         return self._begin()
 
     def _begin(self) -> Future[None]:

@@ -16,7 +16,7 @@ from ledchaind.service.runtime.context import Context
 from ledchaind.service.runtime.future import Future
 from ledchaind.service.runtime.journal import JournalEvent
 from ledchaind.wires.darken import darken
-from ledchaind.wires.protocol import Wiring
+from ledchaind.wires.interfaces import Wiring
 
 T = TypeVar("T")
 

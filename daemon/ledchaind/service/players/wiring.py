@@ -5,13 +5,13 @@ from ledchain_core.config.layout import Layout
 from ledchain_core.config.model import CHIP_SELECT, ChainConfig
 from ledchain_core.timing.planner import pwm_period_ns, shortest_enable_ns
 from ledchaind.health.link import readback_hz
-from ledchaind.wires.protocol import ChipFacts, Wiring
+from ledchaind.wires.interfaces import ChipFacts, Wiring
 
 
 def chip_facts(chips: tuple[Chip, ...]) -> tuple[ChipFacts, ...]:
     return tuple(
         (
-            chip.outputs,
+            chip.protocol.register_bits(chip.outputs),
             chip.max_clock_hz,
             chip.min_enable_ns,
             chip.edge_latch,
@@ -64,4 +64,5 @@ def wiring_of(layout: Layout, neighbours: list[ChainConfig]) -> Wiring:
         address_outputs=tuple(bit for bit in chain.address if isinstance(bit, int)),
         stays_enabled=bool(chain.coded & chain.inverted) and chain.has_latch,
         flipped=tuple(sorted(chain.flipped)),
+        protocol=chain.protocol.name,
     )

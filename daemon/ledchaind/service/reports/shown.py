@@ -15,7 +15,7 @@ from ledchain_core.config.layout import Layout
 from ledchain_core.lamps.curves import duty_of, level_of
 from ledchaind.scene.effects import OnDisplay
 from ledchaind.scene.layer import Layer
-from ledchaind.scene.levels import LIT_TO_FULL, dimmed, level_byte
+from ledchaind.scene.levels import dimmed, level_byte
 from ledchaind.service.chain.chain import Chain
 from ledchaind.service.chain.snapshot import ChainSnapshot
 from ledchaind.service.reports.asked import lit_steps
@@ -29,7 +29,7 @@ class HiddenBy(StrEnum):
     FAILED = "failed"
     WAITING = "waiting"
     BLANK = "blank"
-    BRIGHTNESS = "brightness"  # also the power budget, and a colour's balance
+    BRIGHTNESS = "brightness"  # also the power budget, a balance, and a MAX7219's one intensity
     MISREAD = "misread"
     SPARE = "spare"
     CATHODE = "cathode"
@@ -62,14 +62,10 @@ def shown_levels(snapshot: ChainSnapshot) -> bytes:
     layout, encoder, showing = snapshot.layout, snapshot.encoder, snapshot.showing
     if not encoder or not showing or snapshot.controls.blanked:
         return bytes(layout.lamps.cells)
-    levels, timing, curve = picture_levels(snapshot), encoder.timing, layout.chain.curve
-    brightness = snapshot.controls.brightness
-    if timing.depth_bits == 1 and not layout.slots:
-        levels = levels.translate(LIT_TO_FULL)
-    if brightness and not timing.can_loop and not timing.dims_by_pwm:
-        brightness = 1
+    brightness, curve = snapshot.controls.brightness, layout.chain.curve
     if showing.power_scale < 1:
         brightness = level_of(duty_of(brightness, curve) * showing.power_scale, curve)
+    levels, brightness = encoder.as_shown(picture_levels(snapshot), brightness)
     shown = dimmed(levels, level_byte(brightness))
     balanced_away, on_off = _balanced_away(layout), layout.chain.on_off
     if not balanced_away and not on_off:
@@ -125,6 +121,11 @@ def darkened_cells(snapshot: ChainSnapshot, at_ns: int) -> Iterator[tuple[Hidden
         levels = scene.at(at_ns).levels(at_ns)
         outshone = bitsets.nonzero(levels) & ~bitsets.nonzero(encoder.tubes.shown(levels))
         yield HiddenBy.CATHODE, outshone
+    if encoder.HIDES_DIM_LAMPS:
+        levels = scene.at(at_ns).levels(at_ns)
+        shown, _ = encoder.as_shown(levels, brightness=1.0)
+        if too_dim := bitsets.nonzero(levels) & ~bitsets.nonzero(shown):
+            yield HiddenBy.BRIGHTNESS, too_dim
 
 
 def hidden_lamps(snapshot: ChainSnapshot, cells: int, shown: bytes) -> dict[int, HiddenBy]:

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 from ledchain_core.board import realtime, spi
 from ledchain_core.config.layout import Layout
 from ledchain_core.config.model import ScheduleConfig
-from ledchain_core.config.pace import ways_to_more_depth, ways_to_speed_up
-from ledchain_core.lamps.curves import duty_of
+from ledchain_core.config.pace import estimated_shift_ns
+from ledchain_core.config.protocol_limits import misdescribed_chips
 from ledchain_core.times.words import days_text, time_text
-from ledchain_core.timing.depth import Depth, distinct_levels
-from ledchain_core.timing.planner import FULL_DEPTH_BITS, Timing, estimated_timing
+from ledchain_core.timing.depth import distinct_levels
 from ledchaind.player import REALTIME_PRIORITY
+from ledchaind.protocols.choice import encoder_for
 from ledchaind.service.chain.chain import Chain
 from ledchaind.service.chain.chains import Chains
 from ledchaind.service.chain.snapshot import ChainSnapshot, ChainStatistics
@@ -19,15 +19,21 @@ from ledchaind.service.reports.asked import Report
 from ledchaind.service.reports.known import untested_notice, untested_reason
 from ledchaind.service.reports.lettering import lettering_notices
 from ledchaind.service.runtime.wall_clock import utc_offset_s, wall_time_s
+from ledchaind.waveform.encoder import Encoder, EncoderSetup
 from ledchaind.waveform.load import power_notice
 
 
 def chain_status(chain: Chain, spares: Mapping[str, SpareStanding], is_virtual: bool) -> Report:
     snapshot, statistics = chain.snapshot(), chain.statistics()
-    timing = snapshot.encoder.timing if snapshot.encoder else estimated_timing(snapshot.layout)
+    layout = snapshot.layout
+    encoder = snapshot.encoder or encoder_for(
+        EncoderSetup(
+            layout, estimated_shift_ns(layout.chain), chains_on_bus=statistics.chains_on_bus
+        )
+    )
     status: Report = {"name": chain.name, "state": chain.state, "message": chain.message}
-    status |= _wiring_facts(snapshot.layout)
-    status |= _picture_facts(snapshot, statistics, timing)
+    status |= _wiring_facts(layout)
+    status |= _picture_facts(snapshot, statistics, encoder)
     status |= _health_facts(snapshot, statistics)
     own_spares = [
         {"led": name, "spare": pair.spare.name, "state": state}
@@ -41,7 +47,8 @@ def chain_status(chain: Chain, spares: Mapping[str, SpareStanding], is_virtual: 
         *scan_notices,
         statistics.overheating_notice,
         *lettering_notices(snapshot),
-        *_waveform_notices(snapshot, statistics, timing),
+        *misdescribed_chips(layout.chain),
+        *_waveform_notices(snapshot, statistics, encoder),
     ]
     if not is_virtual:
         notices += _machine_notices(snapshot, statistics)
@@ -74,6 +81,7 @@ def _wiring_facts(layout: Layout) -> Report:
         "outputs": config.outputs,
         "chips": [chip.name for chip in config.chips],
         "chip-outputs": [chip.outputs for chip in config.chips],
+        "protocol": config.protocol.name,
         "vfd": any(chip.vfd for chip in config.chip_kinds),
         "bus": config.spi or f"{config.data}, {config.clock}",
         "clock-hz": config.clock_hz,
@@ -85,17 +93,18 @@ def _wiring_facts(layout: Layout) -> Report:
     }
 
 
-def _picture_facts(snapshot: ChainSnapshot, statistics: ChainStatistics, timing: Timing) -> Report:
+def _picture_facts(
+    snapshot: ChainSnapshot, statistics: ChainStatistics, encoder: Encoder
+) -> Report:
     controls, showing, curve = snapshot.controls, snapshot.showing, snapshot.layout.chain.curve
-    duty = duty_of(controls.brightness or 1, curve)
-    depth = (showing and showing.depth) or timing.depth_at(duty) or Depth()
+    depth = encoder.depth(showing, controls.brightness or 1)
     facts: Report = {
         "brightness": controls.brightness,
         "blanked": controls.blanked,
         "half-current": controls.half_current,
         "own-brightness": statistics.own_brightness,
         "layers": sum(layer.placement.caller is not None for layer in snapshot.stack.layers),
-        "refresh-hz": timing.refresh_hz,
+        "refresh-hz": float(encoder.refresh_hz),
         "dimming-bits": depth.bits,
         "dimming-steps": distinct_levels(curve, depth),
         "realtime": statistics.is_realtime,
@@ -111,7 +120,7 @@ def _picture_facts(snapshot: ChainSnapshot, statistics: ChainStatistics, timing:
         facts["brightness-by"] = statistics.dimming_schedule
     if statistics.blanking_schedule:
         facts["blanked-by"] = statistics.blanking_schedule
-    if showing and snapshot.encoder and snapshot.encoder.load.is_known:
+    if showing and encoder.load.is_known:
         facts["current-ma"] = round(showing.current_ma, 1)
     return facts
 
@@ -169,9 +178,9 @@ def _machine_notices(snapshot: ChainSnapshot, statistics: ChainStatistics) -> It
 
 
 def _waveform_notices(
-    snapshot: ChainSnapshot, statistics: ChainStatistics, timing: Timing
+    snapshot: ChainSnapshot, statistics: ChainStatistics, encoder: Encoder
 ) -> Iterator[str]:
-    layout, config, showing = snapshot.layout, snapshot.layout.chain, snapshot.showing
+    layout, showing = snapshot.layout, snapshot.showing
     if showing and showing.power_scale < 1:
         yield power_notice(layout, showing.power_scale)
     if slowed_hz := statistics.slowed_to_hz:
@@ -179,25 +188,7 @@ def _waveform_notices(
             f"Its effects are more than this board can keep up with, so they get {slowed_hz:.3g} "
             "frames a second. Run fewer, or paint lamps that move alike with one request."
         )
-    if timing.refresh_hz < config.refresh_hz - 1:
-        yield f"The wires reach {timing.refresh_hz:g} of {config.refresh_hz:g} frames a second."
-    if timing.depth_bits == 1 and not layout.slots:
-        yield f"No LED can be dimmed alone: above 0 is full. {ways_to_more_depth(layout)}"
-    elif timing.depth_bits < FULL_DEPTH_BITS and not layout.slots:
-        yield f"Dimming has {timing.depth_bits} bits, not 8. {ways_to_more_depth(layout)}"
-    expected = estimated_timing(layout, statistics.chains_on_bus)
-    has_given_way = (
-        timing.depth_bits < expected.depth_bits or timing.full_ns < 0.9 * expected.full_ns
-    )
-    if has_given_way and config.spi and timing.shift_ns > 1.2 * expected.shift_ns:
-        yield (
-            f"SPI runs {timing.shift_ns / expected.shift_ns:.1f} times slower than clock_hz should "
-            f"give, as on an idle Raspberry Pi. For now dimming has {timing.depth_bits} bits, and "
-            f"its full level is lit {timing.full_ns / timing.slot_ns:.0%} of the time. "
-            + ways_to_speed_up(layout, "fix the board's core clock")
-        )
-    if not timing.can_loop and not timing.dims_by_pwm:
-        yield "The chain's brightness cannot be lowered without flicker, so it stays full."
+    yield from encoder.notices()
 
 
 def _schedule_report(schedule: ScheduleConfig, chains: Chains, now_s: int) -> Report:

@@ -10,8 +10,9 @@ from ledchaind.service.runtime.journal import Journal, JournalEvent
 from ledchaind.service.runtime.settings import Settings
 from ledchaind.store.layers import read_chain
 from ledchaind.store.wiring import forget_wirings, read_wirings
+from ledchaind.waveform.steps import Frame
 from ledchaind.wires.chain_wires import ChainWires, SharedLines
-from ledchaind.wires.protocol import Board, Wiring
+from ledchaind.wires.interfaces import Board, Wiring
 
 
 def blank_after_kill(settings: Settings, journal: Journal) -> None:
@@ -39,10 +40,9 @@ def blank_after_kill(settings: Settings, journal: Journal) -> None:
             claimed.append(wires)
     for wires in claimed:
         try:
-            bring_up(wires)
+            driver, _ = bring_up(wires)
             if (kept := _kept_picture(folder, wires.wiring)).shifted:
-                wires.load(kept.shifted)
-                wires.gate.dim(kept.pwm_duty)
+                driver.show(Frame(kept.shifted, pwm_duty=kept.pwm_duty), at_ns=0)
         except (OSError, Missing, Refused) as error:
             name = wires.wiring.name
             text = f"Chain {name} could not be cleared. {explain(wires.wiring, error)[1]}"

@@ -8,7 +8,7 @@ from time import monotonic_ns
 
 from ledchain_core.board.errors import Missing
 from ledchain_core.board.needs import BoardNeeds
-from ledchaind.wires.protocol import Action, Line, Port, Pwm, SingleClock, Wiring, nothing
+from ledchaind.wires.interfaces import Action, Line, Port, Pwm, SingleClock, Wiring, nothing
 from ledchaind.wires.virtual.chain import VirtualChain
 from ledchaind.wires.waiting import wait_until
 

@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from time import monotonic_ns
 from typing import NamedTuple
 
-from ledchaind.wires.protocol import ChipFacts, Wiring
+from ledchain_core import bitsets
+from ledchaind.wires.interfaces import ChipFacts, Wiring
 from ledchaind.wires.virtual.chips import Cascade, Row
+from ledchaind.wires.virtual.max7219 import Max7219Cascade
+from ledchaind.wires.virtual.tlc5947 import Tlc5947Cascade
 from ledchaind.wires.virtual.vcd import VcdRecorder
 
+_MODELS = {"shift-register": Cascade, "MAX7219": Max7219Cascade, "TLC5947": Tlc5947Cascade}
 _MOST_SPANS = 8192
 _MOST_HISTORY_BYTES = 1 << 21
 
@@ -47,7 +51,8 @@ class VirtualChain:
         most = min(_MOST_SPANS, 8 * _MOST_HISTORY_BYTES // wiring.outputs + 2)
         self._history: deque[tuple[int, int, float, int]] = deque(maxlen=most)
         self._fitted: Sequence[ChipFacts] = ()
-        self.chips = Cascade(wiring.chips, self._noise)
+        self._model = _MODELS[wiring.protocol]
+        self.chips = self._model(wiring.chips, self._noise)
         self.chips.latch_high = wiring.latches_on_chip_select
         self._fit(wiring.chips)
 
@@ -59,7 +64,7 @@ class VirtualChain:
         """Put these chips in place of the present ones, unless they are of the same kinds."""
         if chips != self._fitted:
             latch_high = self.chips.latch_high
-            self._fitted, self.chips = chips, Cascade(chips, self._noise)
+            self._fitted, self.chips = chips, self._model(chips, self._noise)
             self.chips.latch_high, self.chips.enable_high = latch_high, not self._duty
             self.chips.is_transparent = not self.wiring.has_latch
             self.chips.row_lines = self._row_lines << self.wiring.outputs
@@ -175,6 +180,10 @@ class VirtualChain:
         self.chips.power_up()
         self._observe(monotonic_ns())
 
+    def upset(self) -> None:
+        self.chips.upset()
+        self._observe(monotonic_ns())
+
     def refit(
         self, chips: Sequence[ChipFacts], kind: str | None, slowdown: float | None = None
     ) -> None:
@@ -203,6 +212,20 @@ class VirtualChain:
             if start_ns <= since_ns:
                 break
         return lit
+
+    def duties_since(self, since_ns: int) -> list[float]:
+        """Return the share of the time for which each output has been lit, up to now."""
+        own_duties = self.chips.own_duties()
+        duties = [0.0] * len(own_duties)
+        now_ns = until_ns = max(monotonic_ns(), since_ns + 1)
+        for start_ns, driven, duty, _ in reversed(self._history):
+            share = duty * (until_ns - max(start_ns, since_ns)) / (now_ns - since_ns)
+            for output in bitsets.members(driven):
+                duties[output] += share * own_duties[output]
+            if start_ns <= since_ns:
+                break
+            until_ns = start_ns
+        return duties
 
     def history(self, clear: bool, with_lines: bool = False) -> list[tuple[int, int, float]]:
         """Return the start, outputs and duty of each span. The last span still goes on.

@@ -1,4 +1,4 @@
-"""This module models a cascade of driver chips at their pins, from the datasheets.
+"""This module models a cascade of shift registers at their pins, from the datasheets.
 
 It knows nothing of frames: it sees levels and clock edges. Bit n of each number is stage n, counted
 from the data input. Ref: A6278/A6279 functional description; TLC5916/17 and TLC5926/27 "special
@@ -20,7 +20,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from ledchaind.wires.protocol import ChipFacts
+from ledchaind.wires.interfaces import ChipFacts
 
 # Levels at the last five rising clock edges, the oldest in the highest bit.
 _SWITCH_OE, _ENTER_LE, _LEAVE_LE = 0b10111, 0b00010, 0b00000
@@ -91,6 +91,14 @@ class Cascade:
         self.has_full_gain = True
         self._oe_seen, self._le_seen = 0b11111, 0
 
+    def upset(self) -> None:
+        """Change what the chips hold, as noise on a long lead does."""
+        self.latches = self._noise.getrandbits(self.length)
+
+    def own_duties(self) -> list[float]:
+        """Return the share of the time for which the chips light each output while it is driven."""
+        return [1.0] * self.length
+
     def overheat(self, chip: int) -> None:
         self.hot |= self.chip_stages(chip)
         self._overheated |= self.hot & self._ti
@@ -100,7 +108,7 @@ class Cascade:
 
     @property
     def driven(self) -> int:
-        """The stages that are on whenever the enable pin is low."""
+        """The outputs that are on whenever the enable pin is low."""
         return (self.register if self.is_transparent else self.latches) & ~self.hot
 
     @property

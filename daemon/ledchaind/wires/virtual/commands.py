@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from ledchaind.wires.protocol import ChipFacts
+from ledchaind.wires.interfaces import ChipFacts
 
 
 class OpenLeds(NamedTuple):
@@ -27,7 +27,7 @@ class Cut(NamedTuple):
 
 
 class BrownOut(NamedTuple):
-    pass
+    is_noise: bool  # the chips then hold anything at all, and not what they power up with
 
 
 class Unplug(NamedTuple):
@@ -48,6 +48,10 @@ class GetOutputs(NamedTuple):
     """This asks what is lit. The answer is a mask of outputs."""
 
 
+class GetDuties(NamedTuple):
+    """This asks how much is lit. The answer is a share of the time for each output."""
+
+
 class GetHistory(NamedTuple):
     clear: bool
     with_lines: bool
@@ -64,4 +68,4 @@ class Trace(NamedTuple):
 
 
 Breakage = OpenLeds | ShortLeds | Overheat | Cut | Unplug | Refit | Mend
-VirtualCommand = Breakage | BrownOut | GetOutputs | GetHistory | GetCounts | Trace
+VirtualCommand = Breakage | BrownOut | GetOutputs | GetDuties | GetHistory | GetCounts | Trace

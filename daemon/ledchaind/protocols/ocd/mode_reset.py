@@ -6,10 +6,10 @@ current gain instead. So it is given only where the gain can be restored afterwa
 """
 
 from ledchain_core.chips.mode_rules import ModeRules
-from ledchaind.player.detection import detect, enter_with, rules_of
-from ledchaind.player.mode_switch import accepted_clock, proved_clock, switch_mode
+from ledchaind.protocols.ocd.detection import detect, enter_with, rules_of
+from ledchaind.protocols.ocd.mode_switch import accepted_clock, proved_clock, switch_mode
 from ledchaind.wires.chain_wires import ChainWires
-from ledchaind.wires.protocol import SingleClock
+from ledchaind.wires.interfaces import SingleClock
 
 # The first reading after power-up can be wrong, and so can one of chips that were in test mode.
 _ATTEMPTS = 3

@@ -8,7 +8,7 @@ import errno
 from time import monotonic_ns
 
 from ledchaind.wires.chain_wires import ChainWires
-from ledchaind.wires.protocol import SingleClock
+from ledchaind.wires.interfaces import SingleClock
 from ledchaind.wires.waiting import wait_until
 
 _PROOF_BYTE, _PROOF_PULSES = 0b00010110, 3  # no other shift of it looks the same

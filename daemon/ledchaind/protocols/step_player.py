@@ -12,7 +12,7 @@ from time import monotonic_ns, sleep
 
 from ledchaind.waveform.steps import DARK_FIRST, DARKEN, SHOW, SWAP, Step
 from ledchaind.wires.chain_wires import ChainWires
-from ledchaind.wires.protocol import Action
+from ledchaind.wires.interfaces import Action
 from ledchaind.wires.waiting import SPIN_BELOW_NS, wait_until
 
 # A step wakes early and spins. The margin grows with each late wake-up and shrinks with each other,
@@ -44,12 +44,12 @@ class StepPlayer:
     does no harm, so only what exceeds it counts as late.
     """
 
-    def __init__(self, wires: ChainWires, shift_ns: int, line_call_ns: int) -> None:
-        self._wires, self.shift_ns = wires, shift_ns
+    def __init__(self, wires: ChainWires) -> None:
+        self._wires = wires
+        self.shift_ns = 0
+        self._bare_pulse_ns = 0
         self._latches_itself = wires.wiring.latch is None
         self._shortest_ns = wires.wiring.shortest_enable_ns
-        # Up to this length a pulse is just two calls, if those alone are slow enough for the chips.
-        self._bare_pulse_ns = line_call_ns * 5 // 4 if line_call_ns >= 2 * self._shortest_ns else 0
         self.epoch_ns = 0  # the start of the present frame, or between frames of the next
         self.lit_ns = 0  # when the plane that is showing came on
         self.is_dark = True
@@ -58,6 +58,16 @@ class StepPlayer:
         self._usual_lag_ns = _STALL_NS
         self._nudge_room_ns = _MOST_NUDGE_NS
         self._excess_ns: dict[int, int] = {}  # the light that pulses owe, by their place in a frame
+
+    def calibrate(self, shift_ns: int, line_call_ns: int) -> None:
+        """Take the measured times of a shift, and of setting one GPIO line."""
+        self.shift_ns = shift_ns
+        # Up to this length a pulse is just two calls, if those alone are slow enough for the chips.
+        self._bare_pulse_ns = line_call_ns * 5 // 4 if line_call_ns >= 2 * self._shortest_ns else 0
+
+    def note_lit(self) -> None:
+        """Take note that a still picture has just come on."""
+        self.is_dark, self.lit_ns = False, monotonic_ns()
 
     def begin_ns(self, step: Step) -> int:
         """Return when `play` must be called for this step."""

@@ -7,9 +7,9 @@ the chips are in test mode.
 from time import monotonic_ns
 
 from ledchain_core.chips.mode_rules import ModeRules
-from ledchaind.player.mode_switch import switch_mode
+from ledchaind.protocols.ocd.mode_switch import switch_mode
 from ledchaind.wires.chain_wires import ChainWires
-from ledchaind.wires.protocol import SingleClock
+from ledchaind.wires.interfaces import SingleClock
 from ledchaind.wires.waiting import wait_until
 
 # A6278/A6279 datasheet, test mode timing: OE low for 2 µs, so that the currents settle.

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from ledchain_core.board.needs import BoardNeeds
+from ledchain_core.chips.protocols import PROTOCOLS, SHIFT_REGISTER
 
 Action = Callable[[], object]
-# One chip: its outputs, highest clock in Hz, shortest enable pulse in ns, whether it
+# One chip: the bits of its register, highest clock in Hz, shortest enable pulse in ns, whether it
 # latches on the edge, its kind of detection or "", whether it clears at power-up, and whether it
 # detects shorts.
 ChipFacts = tuple[int, int, int, bool, str, bool, bool]
@@ -49,6 +50,12 @@ class Wiring(NamedTuple):
     address_outputs: tuple[int, ...] = ()  # those that are its inputs
     stays_enabled: bool = False  # blanking would not give its BCD decoders their code for dark
     flipped: tuple[str, ...] = ()  # the signals and row lines that are the other way up
+    protocol: str = SHIFT_REGISTER.name
+
+    @property
+    def register_bits(self) -> int:
+        """Return the length of the chips' shift registers together."""
+        return PROTOCOLS[self.protocol].register_bits(self.outputs)
 
     @property
     def key(self) -> str:
