@@ -225,11 +225,10 @@ _OBJECT_KINDS = {"Chain": "chain", "Virtual": "chain", "Display": "display"}
 def _missing_object(
     name: str, kind: str, entries: Sequence[Mapping[str, Reply]]
 ) -> errors.NoSuchTarget | None:
-    kinds = {entry["name"]: entry["kind"] for entry in entries}
-    actual = kinds.get(names.normalised(name))
-    if actual == kind:
+    known = [entry["name"] for entry in entries if entry["kind"] == kind]
+    if names.normalised(name) in known:
         return None
-    known = [other for other in kinds if kinds[other] == kind]
+    actual = {entry["name"]: entry["kind"] for entry in entries}.get(names.normalised(name))
     if actual:
         article = "an LED" if actual == "led" else f"a {actual}"
         return errors.NoSuchTarget(

@@ -159,6 +159,10 @@ class Name(TypedDict, total=False):
     misread: str
     description: str
     points: list[int]  # of a row of digits: those that have a decimal point wired
+    tiles: list[int]  # of a matrix: across and down
+    tile_order: list[int]
+    tile_rotate: list[int]
+    tile_mirror: bool
     multiplexed: bool
     vfd: bool
 

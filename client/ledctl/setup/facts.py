@@ -41,6 +41,7 @@ def facts_of(chip: Chip) -> dict[str, Fact]:
         ("Finds open LEDs", "detection"): "yes" if chip.detection else "no",
         ("Finds shorts", "detects_shorts"): "yes" if chip.detects_shorts else "no",
         ("Detection needs", "needs"): _detection_needs(chip, ratings),
+        ("Dims by itself", "protocol"): _own_dimming(chip),
         ("Clock", "max_clock_hz"): f"{chip.max_clock_hz / 1e6:g} MHz",
         ("Latch", "edge_latch"): _latch(chip),
         ("Inverted", "inverted"): ", ".join(chip.inverted) or "nothing",
@@ -56,6 +57,10 @@ def facts_of(chip: Chip) -> dict[str, Fact]:
     }
     if not chip.detection:
         del texts["Detection needs", "needs"]
+    if not chip.protocol.own_dimming:
+        del texts["Dims by itself", "protocol"]
+    if not chip.protocol.has_enable_pin:
+        texts["Enable pulse", "min_enable_ns"] = "no such pin"
     if chip.drive != "source":
         del texts["Sources", "max_source_ma"]
     return {title: Fact(text, field in assumed) for (title, field), text in texts.items()}
@@ -64,7 +69,15 @@ def facts_of(chip: Chip) -> dict[str, Fact]:
 def _kind(chip: Chip, ratings: Ratings) -> str:
     if chip.vfd:
         return "VFD"
+    if chip.drive == "matrix":
+        return "8x8 matrix"
     return "constant current" if ratings.current_ma else chip.drive
+
+
+def _own_dimming(chip: Chip) -> str | None:
+    if not (dimming := chip.protocol.own_dimming):
+        return None
+    return dimming.limitation or f"{dimming.lamp_steps} steps for each LED"
 
 
 def _latch(chip: Chip) -> str:

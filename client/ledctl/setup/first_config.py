@@ -8,10 +8,13 @@ from ledchain_core.chips import formulas
 from ledchain_core.chips.catalogue import Chip, summary
 from ledchain_core.chips.ratings import ratings_of
 from ledchain_core.design.logic import BOARD_V
+from ledchain_core.design.pinouts import pinout_of
+from ledchain_core.displays.panels import Panel
 from ledchain_core.errors import InvalidArgument
 from ledctl.setup.resistor import rext_for_ohm
 
 _COMMENT_COLUMN = 31
+_MODULE_REXT_OHM = 10_000  # as MAX7219 modules are reported to have
 
 
 class Answers(NamedTuple):
@@ -28,6 +31,7 @@ class Answers(NamedTuple):
     logic_v: float | None  # None for the best one
     led_supply_v: float | None = None
     led_colour: str | None = None
+    panel: Panel | None = None  # the kind of module that the chips are on
 
 
 def first_config(answers: Answers) -> str:
@@ -39,22 +43,59 @@ def first_config(answers: Answers) -> str:
         "version = 1",
         "",
         f"[chain.{name}]",
-        _line("chips", summary(answers.chips).split(", "), "nearest the board first"),
-        _line("spi", answers.spi, "MOSI to the first chip's data input, SCLK to each clock"),
-        _line("latch", answers.latch, "to each LATCH ENABLE or STROBE"),
-        _line("enable", answers.enable, "to each OUTPUT ENABLE or BLANKING", "GPIO24"),
-        _line("readback", answers.readback, "whether the last chip's serial output reaches MISO"),
-        _line("scan_clock", answers.scan_clock, "a Pi 5 needs this line for scans", "GPIO23"),
+        *_wiring(answers),
         "",
         "# The board as `ledctl init` drew it. Correct whatever you built otherwise.",
         f"[chain.{name}.electrical]",
         *_electrical(answers),
         "",
+        *(_display(answers, answers.panel) if answers.panel else _leds(answers)),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _wiring(answers: Answers) -> list[str]:
+    protocol, pins = answers.chips[0].protocol, pinout_of(answers.chips[0])
+    latch_pin, enable_pin = "LATCH ENABLE or STROBE", "OUTPUT ENABLE or BLANKING"
+    if protocol.own_dimming:
+        latch_pin, enable_pin = pins.latch, pins.enable
+    lines = [
+        _line("chips", summary(answers.chips).split(", "), "nearest the board first"),
+        _line("spi", answers.spi, "MOSI to the first chip's data input, SCLK to each clock"),
+        _line("latch", answers.latch, f"to each {latch_pin}"),
+    ]
+    if protocol.has_enable_pin or answers.enable:
+        lines.append(_line("enable", answers.enable, f"to each {enable_pin}", "GPIO24"))
+    lines.append(
+        _line("readback", answers.readback, "whether the last chip's serial output reaches MISO")
+    )
+    if not protocol.own_dimming:
+        comment = "a Pi 5 needs this line for scans"
+        lines.append(_line("scan_clock", answers.scan_clock, comment, "GPIO23"))
+    return lines
+
+
+def _leds(answers: Answers) -> list[str]:
+    return [
         f"# `ledctl walk {answers.name} --ask leds` writes these lines for you.",
         "[led]",
         _line("power", None, "a name for one output", f"{answers.name}:0"),
     ]
-    return "\n".join(lines) + "\n"
+
+
+def _display(answers: Answers, panel: Panel) -> list[str]:
+    lines = [
+        f"[display.{toml_key(answers.name)}]",
+        f"type = {toml_value(panel.type)}",
+        f"chain = {toml_value(answers.name)}",
+        f"panel = {toml_value(panel.name)}",
+        _line("tiles", [len(answers.chips), 1], "across and down, with one chip in each"),
+    ]
+    if panel.type == "matrix":
+        lines.append(
+            f"# If text is turned or jumbled, run `ledctl walk {answers.name} --ask tiles`."
+        )
+    return lines
 
 
 def _electrical(answers: Answers) -> list[str]:
@@ -74,18 +115,27 @@ def _electrical(answers: Answers) -> list[str]:
     regulated = [chip for chip in kinds if ratings_of(chip).current_ma]
     if regulated:
         rext_ohm = answers.current_ma and round(rext_for_ohm(regulated[0], answers.current_ma))
-        lines.append(_line("rext_ohm", rext_ohm, "sets the LEDs' current", 1000))
+        if answers.panel:
+            rext_ohm = rext_ohm or _MODULE_REXT_OHM
+        example_ohm = (
+            round(rext_for_ohm(regulated[0], 20)) if kinds[0].protocol.own_dimming else 1000
+        )
+        lines.append(_line("rext_ohm", rext_ohm, "sets the LEDs' current", example_ohm))
     if len(regulated) < len(kinds):
         led_ma = None if regulated else answers.current_ma
         lines.append(_line("led_ma", led_ma, "the current of one lit output", 5))
     is_tube = any(chip.vfd for chip in kinds)
-    lines.append(
-        _line("led_supply_v", answers.led_supply_v, "the outputs' supply", 30.0 if is_tube else 5.0)
-    )
-    if regulated or answers.led_colour:
-        lines.append(_line("led_colour", answers.led_colour, "or led_forward_v = 2.0", "red"))
+    if kinds[0].drive != "matrix" or answers.led_supply_v:
+        example_v = 30.0 if is_tube else 5.0
+        lines.append(_line("led_supply_v", answers.led_supply_v, "the outputs' supply", example_v))
+    # For a module, the usual colour and package are also those that make the most heat.
+    colour, package = answers.led_colour, None
+    if answers.panel:
+        colour, package = colour or "red", "SO"
+    if regulated or colour:
+        lines.append(_line("led_colour", colour, "or led_forward_v = 2.0", "red"))
     if packages := list(ratings_of(kinds[0]).packages):
-        lines.append(_line("package", None, "from the part number", packages[0]))
+        lines.append(_line("package", package, "from the part number", packages[0]))
     return lines
 
 

@@ -7,7 +7,7 @@ from ledchain_core.errors import InvalidArgument
 from ledchain_core.units import parse_quantity, quoted
 
 _MA_IN = {"ma": 1.0, "a": 1000.0}
-# The lowest current that any datasheet here specifies (TLC5916).
+# For a chip whose lowest current is not known, that of the TLC5916 is taken.
 _LEAST_MA = 3
 
 
@@ -21,11 +21,12 @@ def parse_current_ma(text: str) -> float:
 def rext_for_ohm(chip: Chip, current_ma: float) -> float:
     """Return the standard REXT that is nearest for a current, or raise InvalidArgument."""
     ratings = ratings_of(chip)
-    if not ratings.current_ma or not ratings.max_output_ma:
+    least_ma, most_ma = ratings.least_output_ma or _LEAST_MA, formulas.most_set_ma(ratings)
+    if not ratings.current_ma or not most_ma:
         raise InvalidArgument(f"The {chip.name} has no REXT pin: its load sets the current.")
-    if not _LEAST_MA <= current_ma <= ratings.max_output_ma:
+    if not least_ma <= current_ma <= most_ma:
         raise InvalidArgument(
             f"The {chip.name} cannot be set to {current_ma:g} mA. "
-            f"Choose {_LEAST_MA} to {ratings.max_output_ma:g} mA."
+            f"Choose {least_ma:g} to {most_ma:g} mA."
         )
     return formulas.standard_rext_ohm(ratings, current_ma)

@@ -4,13 +4,15 @@ A tube shows nothing for one output alone: a segment needs a grid. So there, eve
 one blinks. What blinks is then either a whole digit or the same segment in every digit.
 """
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Self
 
 import ledchain
 from ledchain.options import Paint
-from ledchain.reports import ChainStatus, Lamp, lamp_of
+from ledchain.reports import ChainStatus, Lamp, Name, lamp_of
 from ledchain_core import bitsets
+from ledchain_core.chips.protocols import PROTOCOLS
 from ledchain_core.displays.kinds import unwired
 from ledchain_core.errors import NoSuchTarget, Unavailable
 from ledchain_core.lamps.curves import duty_of
@@ -38,12 +40,11 @@ class Walker:
     ) -> None:
         self._leds = leds
         self.chain = leds.chain(normalised(chain))["name"]
-        self._status = next(
-            status for status in leds.status()["chains"] if status["name"] == self.chain
-        )
-        _require_visible(self._status)
+        self._status = _visible_status(leds, self.chain)
         self.others_on = self._status["vfd"] if others_on is None else others_on
-        self._needs_low_duty = self._status["vfd"] or self.others_on
+        # Chips that dim by themselves drive no grid or row, so their outputs may be on for good.
+        may_drive_selects = not PROTOCOLS[self._status["protocol"]].own_dimming
+        self._needs_low_duty = may_drive_selects and (self._status["vfd"] or self.others_on)
         self._level = self._plain_level = level
         if self._needs_low_duty:
             self._plain_level = min(level, _low_level(self._status["curve"]))
@@ -154,8 +155,21 @@ def _low_level(curve: str) -> float:
     return max(byte for byte in range(256) if duty_of(byte / 255, curve) <= _LOW_DUTY) / 255
 
 
-def _require_visible(status: ChainStatus) -> None:
-    name = status["name"]
+@contextmanager
+def shown_on_top(leds: "ledchain.Client", display: Name, picture: bytes) -> Iterator[None]:
+    """Show a picture on a display above all other layers, for the length of a `with` block."""
+    _visible_status(leds, display["chain"])
+    leds.image(display["name"], picture, **_STEP)
+    try:
+        yield
+    finally:
+        with suppress(ledchain.Error):
+            leds.release(display["name"], priority=_TOP_PRIORITY, held=True)
+
+
+def _visible_status(leds: "ledchain.Client", name: str) -> ChainStatus:
+    """Return a chain's status, or raise Unavailable if nothing would light on it."""
+    status = next(status for status in leds.status()["chains"] if status["name"] == name)
     if status["state"] != "running":
         raise Unavailable(f"{name} is {status['state']}. {status['message']}")
     if status["blanked"]:
@@ -164,3 +178,4 @@ def _require_visible(status: ChainStatus) -> None:
         raise Unavailable(f"A program holds the brightness of {name} at 0. Stop ledchain-follow.")
     if not status["brightness"]:
         raise Unavailable(f"{name} has no brightness. Run: ledctl brightness {name} 100%")
+    return status

@@ -72,6 +72,7 @@ def _as_json(chip: Chip) -> dict[str, object]:
         "name": chip.name,
         "outputs": chip.outputs,
         "drive": chip.drive,
+        "protocol": chip.protocol.name,
         "vfd": chip.vfd,
         "detects_open_leds": bool(chip.detection),
         "detects_shorts": chip.detects_shorts,

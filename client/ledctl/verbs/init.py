@@ -13,11 +13,12 @@ from ledchain_core.chips.catalogue import CATALOGUE, Chip
 from ledchain_core.chips.ratings import FORWARD_V, ratings_of
 from ledchain_core.config.chains import parse_chips
 from ledchain_core.config.files import conflicts_with_this_board
-from ledchain_core.config.model import ChainConfig
+from ledchain_core.config.model import CHIP_SELECT, ChainConfig
 from ledchain_core.config.reader import read_config
 from ledchain_core.design.hookup import wires
 from ledchain_core.design.pinouts import pinout_of
 from ledchain_core.design.review import review
+from ledchain_core.displays.panels import PANELS
 from ledchain_core.errors import AccessDenied, InvalidArgument, InvalidConfig
 from ledchain_core.paths import CONFIG_PATH
 from ledchain_core.tables.source import SourceFile, Unreadable
@@ -38,14 +39,23 @@ _QUESTIONS = {
     "enable": "Line to the enable pin (none if it is tied on)",
 }
 _NONE = "none"
+_MODULES = {"FC-16": 4, "MAX7219-8x8": 1, "MAX7219-8-digit": 1}  # with the chips on one
 
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path, readable=False), default=CONFIG_PATH)
 @click.option("--chips", type=_CHIPS, help='Nearest the board first, like "2 x A6279, A6276".')
-@click.option("--name", help="The chain's name. Default: panel.")
+@click.option(
+    "--panel",
+    type=click.Choice(list(_MODULES), case_sensitive=False),
+    help="A MAX7219 module: a four-in-one, a single matrix or eight digits. For several, give "
+    "--chips too.",
+)
+@click.option("--name", help="The chain's name. Default: panel, or for a module sign or digits.")
 @click.option("--spi", metavar="DEVICE", help="Default: /dev/spidev0.0.")
-@click.option("--latch", metavar="LINE", help="A line, cs or none. Default: GPIO25.")
+@click.option(
+    "--latch", metavar="LINE", help="A line, cs or none. Default: GPIO25, or cs for a MAX7219."
+)
 @click.option("--enable", metavar="LINE", help="A line, pwm:0 or none. Default: GPIO24.")
 @click.option("--readback", is_flag=True, help="The last chip's serial output reaches MISO.")
 @click.option("--scan-clock", metavar="LINE", help="The extra line that a Pi 5 needs for scans.")
@@ -63,6 +73,7 @@ _NONE = "none"
 def init(
     file: Path,
     chips: tuple[Chip, ...] | None,
+    panel: str | None,
     readback: bool,
     scan_clock: str | None,
     current_ma: float | None,
@@ -74,21 +85,29 @@ def init(
 ) -> None:
     """Write a first configuration, and print its wiring.
 
-    Without --chips it asks for what the options leave open. FILE is /etc/ledchain/ledchain.toml by
-    default. It is replaced unasked only while it is the package's own, with nothing set in it.
+    Without --chips or --panel it asks for what the options leave open. FILE is
+    /etc/ledchain/ledchain.toml by default. It is replaced unasked only while it is the package's
+    own, with nothing set in it.
     """
     _require_writable(file)
+    if panel and not chips:
+        chips = (CATALOGUE[PANELS[panel].chip],) * _MODULES[panel]
     if not force and not _is_vacant(file) and (chips or not _confirmed(f"Replace {file}?")):
         raise InvalidArgument(f"{file} exists. Name another file, or add --force to replace it.")
     if chips is None:
         try:
             chips = click.prompt("Chips, nearest the board first", "A6279", type=_CHIPS)
+            if chips[0].drive == "matrix":
+                choice = click.Choice([*_MODULES, _NONE], case_sensitive=False)
+                panel = _unless_none(click.prompt("The kind of module", "FC-16", type=choice))
             for key, question in _QUESTIONS.items():
-                named[key] = named[key] or click.prompt(question, _usual(key, chips))
+                if key != "enable" or chips[0].protocol.has_enable_pin:
+                    named[key] = named[key] or click.prompt(question, _usual(key, chips, panel))
             readback = readback or click.confirm("Will the last chip's serial output reach MISO?")
             if readback and not scan_clock and any(chip.detection for chip in chips):
                 scan_clock = click.prompt("On a Pi 5, a spare line for the clock", _NONE)
-            if current_ma is None and any(ratings_of(chip).current_ma for chip in chips):
+            is_regulated = any(ratings_of(chip).current_ma for chip in chips)
+            if current_ma is None and is_regulated and not panel:
                 current_ma = click.prompt("Current of each LED", "20mA", type=_CURRENT)
         except click.Abort:
             if sys.stdin.isatty():
@@ -96,7 +115,7 @@ def init(
             raise click.UsageError(
                 "the answers ran out. Give --chips, and nothing is asked."
             ) from None
-    given = {key: named[key] or _usual(key, chips) for key in _USUAL}
+    given = {key: named[key] or _usual(key, chips, panel) for key in _USUAL}
     answers = Answers(
         name=given["name"],
         chips=chips,
@@ -109,6 +128,7 @@ def init(
         logic_v=float(logic) if logic else None,
         led_supply_v=led_supply_v,
         led_colour=led_colour,
+        panel=PANELS[panel] if panel else None,
     )
     text = first_config(answers)
     try:
@@ -119,7 +139,7 @@ def init(
         raise InvalidArgument("\n".join(problems)) from None
     _write(file, text)
     (chain,) = config.chains.values()
-    _print_wiring(file, chain)
+    _print_wiring(file, chain, is_on_modules=bool(panel))
     doubts = [
         finding
         for finding in review(config, chain.name)
@@ -136,14 +156,21 @@ def init(
     steps = f"`ledctl check {shlex.quote(str(file))}`"
     if file == CONFIG_PATH:
         steps = "`ledctl check`, `sudo ledctl reload` and `sudo ledctl doctor`"
+    if panel:
+        say(f"Next, run {steps}. Then try `ledctl text {chain.name} 1234`.")
+        return
+    if chips[0].drive == "matrix":
+        say(f"For a ready-made module, give --panel: {', '.join(_MODULES)}.")
     say("For digits, a matrix or a panel, `man ledchain.toml` says which example to start from.")
     say(f"Next, complete the file's electrical table, and run {steps}.")
 
 
-def _usual(key: str, chips: tuple[Chip, ...]) -> str:
-    """Return the default answer for a key. Chips that lack a latch or an enable pin get no line for
-    it.
-    """
+def _usual(key: str, chips: tuple[Chip, ...], panel: str | None) -> str:
+    """Return the default answer for a key. A pin that the chips lack gets no line."""
+    if key == "name" and panel:
+        return "sign" if PANELS[panel].type == "matrix" else "digits"
+    if key == "latch" and chips[0].drive == "matrix":
+        return CHIP_SELECT
     if key in ("latch", "enable") and not any(getattr(pinout_of(chip), key) for chip in chips):
         return _NONE
     return _USUAL[key]
@@ -192,7 +219,11 @@ def _write(file: Path, text: str) -> None:
         draft.replace(file)
 
 
-def _print_wiring(file: Path, chain: ChainConfig) -> None:
+def _print_wiring(file: Path, chain: ChainConfig, is_on_modules: bool) -> None:
     say(f"Wrote {file}. Wire it with the power off; header pins are a Raspberry Pi's.\n")
-    print_table([("From", "Through", "To"), *wires(chain)], "  ")
+    print_table([("From", "Through", "To"), *wires(chain, is_on_modules)], "  ")
+    if is_on_modules:
+        say(
+            "\nSeen from the front, DIN is on the right. A further module plugs into the other end."
+        )
     say()

@@ -2,21 +2,29 @@
 
 import sys
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from typing import TypeVar
 
 import click
 
+import ledchain
 from ledchain.reports import Lamp, lamp_of
-from ledchain_core.errors import InvalidArgument
+from ledchain_core.errors import InvalidArgument, NoSuchTarget
+from ledchain_core.names import normalised
+from ledchain_core.units import quoted
 from ledctl import exits
 from ledctl.output import complain, harmless, say
 from ledctl.params import CHAIN, DURATION_MS, LEVEL, Parsed
 from ledctl.service import connect
+from ledctl.setup import tile_survey
 from ledctl.setup.surveys import SURVEYS, Survey, parse_name
-from ledctl.setup.walker import Walker, describe
+from ledctl.setup.walker import Walker, describe, shown_on_top
 
+T = TypeVar("T")
 _BACK_KEYS = ("b", "B", "<", "\x7f", "\x1b[D", "\x1b[A")
 _END_KEYS = ("q", "Q", ".", "\x1b")
+_TILES = "tiles"
 _LONGEST_STEP_MS = 86_400_000
 
 
@@ -26,7 +34,7 @@ _LONGEST_STEP_MS = 86_400_000
 @click.option("--outputs", metavar="RANGES", help="Only these, like 0-7,12 or 0-7@3.")
 @click.option(
     "--ask",
-    type=click.Choice(list(SURVEYS), case_sensitive=False),
+    type=click.Choice([*SURVEYS, _TILES], case_sensitive=False),
     help="Ask what lit, and print the table for the configuration.",
 )
 @click.option("--name", type=Parsed("name", parse_name), help="The display's name in that table.")
@@ -52,6 +60,8 @@ def walk(
     In a tube or any other multiplexed display, one output alone lights nothing. Until such a
     display is configured, --others on shows what each output is: a digit, a row or a segment.
     Once its selects are known, --ask goes through each lamp under them that no display has.
+
+    --ask tiles shows a test picture on a matrix, for tiles that come out turned or out of order.
     """
     if ask and every_ms is not None:
         raise click.UsageError("--ask waits for each answer. Leave out --every.")
@@ -59,6 +69,9 @@ def walk(
         raise click.UsageError("--every may be at most 1d.")
     exits.unwind_on_termination()
     leds = connect()
+    if ask == _TILES:
+        _ask_about_tiles(leds, chain, name)
+        return
     others_on = None  # which leaves it to the chips
     if others:
         others_on = others == "on"
@@ -145,6 +158,40 @@ def _ask(
             if typed:
                 answers[lamp_of(lamp)] = _fresh(survey.parse(typed), answers, taken)
             index += 1
+        except InvalidArgument as error:
+            complain(str(error))
+
+
+def _ask_about_tiles(leds: "ledchain.Client", chain: str, name: str | None) -> None:
+    """Show the test picture on a matrix, which `chain` or `name` may name, and print its keys."""
+    wanted = normalised(name or chain)
+    matrices = [
+        entry
+        for entry in leds.names()
+        if entry.get("type") == "matrix" and wanted in (entry["name"], entry["chain"])
+    ]
+    if not matrices:
+        raise NoSuchTarget(
+            f"{quoted(wanted)} is no matrix, and has none. `ledctl list` names them."
+        )
+    if len(matrices) > 1:
+        names = ", ".join(entry["name"] for entry in matrices)
+        raise InvalidArgument(f"{wanted} has several matrices: {names}. Choose one with --name.")
+    survey = tile_survey.TileSurvey(matrices[0])
+    with shown_on_top(leds, matrices[0], survey.picture()):
+        _tell(tile_survey.INSTRUCTIONS)
+        with suppress(EOFError):
+            places = _answer(tile_survey.NUMBERS_QUESTION, survey.parse_numbers)
+            seen = _answer(tile_survey.LINES_QUESTION, survey.parse_lines)
+            say("\n".join(survey.keys(places, seen)))
+
+
+def _answer(question: str, parse: Callable[[str], T]) -> T:
+    """Ask until the answer is sound. Raises EOFError if the answers end."""
+    while True:
+        click.echo(f"{question}: ", err=True, nl=not sys.stdin.isatty())
+        try:
+            return parse(_line())
         except InvalidArgument as error:
             complain(str(error))
 

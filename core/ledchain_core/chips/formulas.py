@@ -50,10 +50,15 @@ def current_range_ma(ratings: Ratings, rext_ohm: float) -> Range | None:
     return at_rext(ratings.least_ma, rext_ohm), at_rext(ratings.most_ma, rext_ohm)
 
 
+def most_set_ma(ratings: Ratings) -> float | None:
+    """Return the highest current to which REXT should set a chip."""
+    return ratings.rated_output_ma or ratings.max_output_ma
+
+
 def standard_rext_ohm(ratings: Ratings, wanted_ma: float) -> float:
     """Return the E24 resistor that comes nearest a current within the chip's rating."""
     currents = {ohm: at_rext(ratings.current_ma, ohm) for ohm in STANDARD_OHMS}
-    allowed = (ohm for ohm, ma in currents.items() if ma <= (ratings.max_output_ma or math.inf))
+    allowed = (ohm for ohm, ma in currents.items() if ma <= (most_set_ma(ratings) or math.inf))
     return min(allowed, key=lambda ohm: abs(currents[ohm] - wanted_ma))
 
 

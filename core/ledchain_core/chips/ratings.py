@@ -47,11 +47,14 @@ class Ratings(NamedTuple):
     working_output_v: float | None = None  # where it is specified to work only up to less
     least_supply_v: float | None = None  # of a VFD driver's outputs
     max_output_ma: float | None = None
-    rated_output_ma: float | None = None  # where output levels are specified only up to less
+    rated_output_ma: float | None = None  # where outputs are specified only up to less
+    least_output_ma: float | None = None  # where they are specified only from this up
     rated_sink_ma: float | None = None  # in its place, where a push-pull output only sinks
     max_ground_ma: float | None = None
     max_source_ma: float | None = None  # of all outputs of a source driver together
     ambient_c: Range | None = None
+    usual_grade_c: Range | None = None  # where the grade that most people have is rated for less
+    working_junction_c: float | None = None  # where it is specified to work only below the maximum
     current_ma: Curve = ()  # typical
     least_ma: Curve = ()
     most_ma: Curve = ()
@@ -314,6 +317,40 @@ _CD4094 = Ratings(
 _UCN5821 = _UCN5810._replace(max_output_v=50, max_output_ma=500)
 _A6821 = _LIKE_A6812._replace(max_output_v=50, max_output_ma=500)
 _LOGIC = ("logic_v", "input_high")
+_MAX7219 = Ratings(
+    # Absolute maximum ratings: of a segment, of a digit, and of the E and C grades.
+    max_logic_v=6.0,
+    max_output_ma=100,
+    max_ground_ma=500,
+    ambient_c=(-40, 85),
+    usual_grade_c=(0, 70),
+    # Electrical characteristics.
+    logic_v=(4.0, 5.5),
+    input_high=((4.0, 3.5), (5.5, 3.5)),
+    logic_ma=((9530, 8),),
+    # "Selecting RSET": at least 9.53 kΩ, for about 40 mA. Then table 11, for LEDs of 2 V.
+    rated_output_ma=40,
+    current_ma=((9530, 40), (11_800, 40), (17_100, 30), (28_000, 20), (63_700, 10)),
+    packages={"DIP": 75, "SO": 85, "CERDIP": 80},  # table 12
+)
+_TLC5947 = Ratings(
+    # Absolute maximum ratings.
+    max_logic_v=6.0,
+    max_input_over_supply_v=0.3,
+    max_output_v=33,
+    max_output_ma=38,
+    # Recommended operating conditions.
+    logic_v=(3.0, 5.5),
+    input_high=_share_of_supply(0.7),
+    working_output_v=30,
+    least_output_ma=2,
+    rated_output_ma=30,
+    ambient_c=(-40, 85),
+    working_junction_c=125,
+    current_ma=_over_rext(49_200),  # table 3
+    # Worked back from the dissipation ratings: 5318, 2820 and 3482 mW at 25 °C.
+    packages={"HTSSOP": 23.5, "HTSSOP-UNSOLDERED": 44.3, "QFN": 35.9},
+)
 
 RATINGS = {
     "74HCT595": _recalled(_74HCT595, *_LOGIC),
@@ -335,6 +372,8 @@ RATINGS = {
     **dict.fromkeys(("HV5122", "HV5222"), _recalled(_HV5122, "max_output_v", "max_output_ma")),
     **dict.fromkeys(("HV5522", "HV5622"), _recalled(_HV5122._replace(max_output_v=220))),
     "HV5530": _recalled(_HV5122._replace(max_output_v=300)),
+    **dict.fromkeys(("MAX7219", "MAX7221"), _MAX7219),
+    "TLC5947": _TLC5947,
     "A6276": _A6276,
     "A6277": _A6277,
     "A6278": _A6278,

@@ -10,9 +10,14 @@ _SWAPPED_FIGURES = {"A6297": "A6279", "A6287": "A6278"}
 SEVERAL_DATA_LINES = (
     "ledchain cannot drive HUB75 or other panels with several data lines. Use rpi-rgb-led-matrix."
 )
-# What is no shift register of outputs, by the beginning of its name, with the tool that drives it.
+# What is no chip of ours, by the beginning of its name, with the way to drive it.
 _OTHER_KINDS = (
     (r"HUB ?(75|08)|FM612[67]|ICND?2053|MBI515[0-9]", SEVERAL_DATA_LINES),
+    (
+        r"FC-?16|MAX7219-8",
+        'That is a module. Name its chips here, like "4 x MAX7219", and the module as the panel of '
+        "a display. `ledctl init --panel` writes both.",
+    ),
     (
         r"WS28[01][0-9]|SK68[01][0-9]|SK9822|APA10[0-9]|LPD8806|UCS19|TM18[01]|NEOPIXEL|DOTSTAR",
         "ledchain cannot drive strips of addressable LEDs. Use WLED.",

@@ -15,6 +15,7 @@ from ledchain_core.errors import InvalidArgument
 from ledchain_core.lamps.lamp import Select
 from ledchain_core.lamps.syntax import LampSyntax, line_name
 from ledchain_core.names import normalised
+from ledchain_core.records import replace
 from ledchain_core.tables import table as parsers
 from ledchain_core.tables.table import Table, wrong
 
@@ -299,6 +300,11 @@ def _read_electrical(table: Table, chips: tuple[Chip, ...]) -> Electrical:
         )
     )
     table.refuse_unknown_keys()
+    if chips and chips[0].drive == "matrix":  # it has one supply, for its logic and its LEDs
+        supply_v = electrical.logic_v or electrical.led_supply_v
+        if electrical.led_supply_v not in (None, supply_v):
+            table.report("led_supply_v", "These chips feed the LEDs from logic_v. Remove the key.")
+        electrical = replace(electrical, logic_v=supply_v, led_supply_v=supply_v)
     if electrical.rext_ohm and rated and not any(ratings.current_ma for ratings in rated):
         table.report("rext_ohm", "These chips have no REXT pin. Give the current as led_ma.")
     if "led_forward_v" in table and "led_colour" in table:

@@ -49,6 +49,7 @@ def find_conflicts(
                 )
             yield ("chain", name), excess
             return  # the other checks would have to build that picture
+        yield from _namesake(config, layout)
         if beyond := list(beyond_the_protocol(layout)):
             yield from beyond
             continue
@@ -65,6 +66,19 @@ def find_conflicts(
     for path, message in _references(targets, unsound):
         if path not in reported:
             yield path, message
+
+
+def _namesake(config: Config, layout: Layout) -> Iterator[Conflict]:
+    """Yield a display that has a chain's name, unless the name means the same lamps either way."""
+    name = layout.chain.name
+    if not (display := config.displays.get(name)):
+        return
+    if display.chain != name or layout.lamps.fitted & ~layout.lamps.cells_of(display.lamps):
+        yield (
+            ("display", name),
+            f"That name is already chain.{name}. A display may share it only if it has all the "
+            "lamps of that chain. Rename one.",
+        )
 
 
 def _inverted_names(chain: ChainConfig) -> Iterator[tuple[str, Wording]]:

@@ -55,14 +55,14 @@ def misdescribed_chips(chain: ChainConfig) -> Iterator[str]:
     Such a table has always loaded, so it stays in force.
     """
     for chip in chain.chip_kinds:
-        if chip.is_own and (meant := namesake_with_a_protocol(chip)):
+        if chip.is_own and (meant := _self_dimming_namesake(chip)):
             yield (
                 f"[chip.{chip.name}] drives a {meant.name} as a plain shift register, which lights "
                 f"the wrong LEDs, or all. Remove that table, and write {meant.name} in chips."
             )
 
 
-def namesake_with_a_protocol(own: Chip) -> Chip | None:
+def _self_dimming_namesake(own: Chip) -> Chip | None:
     """Return the catalogue's chip that dims by itself and has its number in this chip's name."""
     numbers = re.findall(r"[0-9]+", own.name)
     for chip in CATALOGUE.values():

@@ -131,11 +131,16 @@ class _Reader:
             return
         # Compared as on D-Bus, where two names must not come to the same path.
         identity = (space, path_element(name.casefold() if space == "chip" else name))
-        if identity in self._definers:
+        if identity in self._definers and not self._is_chain_and_display(section, name):
             table.report(key, f"That name is already {self._definers[identity]}. Rename one.")
             return
         self._definers[identity] = f"{section}.{name} in {table.source.place_of(()).file}"
         self._entries[section][name] = table, key
+
+    def _is_chain_and_display(self, section: str, name: str) -> bool:
+        """Tell whether a name's second use makes it a chain's and a display's, as it may be."""
+        other = {"chain": "display", "display": "chain"}.get(section)
+        return bool(other and name in self._entries[other] and name not in self._entries[section])
 
     def _tables(self, section: str) -> Iterator[tuple[str, Table]]:
         for name, (table, key) in self._entries[section].items():
@@ -250,7 +255,7 @@ def _claims_on(chain: ChainConfig) -> Claims:
         chain.path_of("unused"): chain.unused,
         chain.path_of("address"): chain.address_outputs,
     }
-    return Claims(chain.syntax, reserved, chain.on_off)
+    return Claims(chain.syntax, chain.protocol, reserved, chain.on_off)
 
 
 def _lamps_under_selects(

@@ -51,6 +51,9 @@ class Targets:
     "panel:all"), or parts of a display ("clock:0-1", "clock:1.dp"). A method raises NoSuchTarget or
     LimitExceeded for any other. What a name or a target of the configuration means is worked out
     once and shared, so callers must not change a result. Several threads may ask at once.
+
+    A display that has all the lamps of its chain may have the chain's name too. That name alone is
+    then the display, and with numbers after it the chain's outputs.
     """
 
     def __init__(self, config: Config) -> None:
@@ -62,7 +65,7 @@ class Targets:
 
     def names(self) -> list[str]:
         config = self.config
-        return [*config.chains, *config.leds, *config.groups, *config.displays]
+        return list(dict.fromkeys([*config.chains, *config.leds, *config.groups, *config.displays]))
 
     @cached_property
     def _known_names(self) -> KnownNames:
@@ -86,7 +89,7 @@ class Targets:
             return False
         name, _, selection = normalised(target).partition(":")
         name = name.strip()
-        if layout := self.layouts.get(name):
+        if (layout := self.layouts.get(name)) and (selection or name not in self.config.displays):
             is_one_range = not selection or selection.replace("-", "", 1).isdecimal()
             return is_one_range or layout.lamps.cells <= _QUICK_CELLS
         if display := self.config.displays.get(name):
@@ -146,7 +149,8 @@ class Targets:
             )
         name, colon, selection = normalised(target).partition(":")
         name = name.strip()
-        if colon and name in self.config.chains:
+        names_a_segment = "." in selection and name in self.config.displays
+        if colon and name in self.config.chains and not names_a_segment:
             return [self._outputs(name, selection)]
         if colon and name in self.config.displays:
             return [self._display(self.config.displays[name], selection)]
@@ -168,13 +172,13 @@ class Targets:
 
     def _by_name(self, name: str, within: tuple[str, ...]) -> list[_Member]:
         config = self.config
+        if name in config.displays:
+            return [self._display(config.displays[name], None)]
         if name in config.chains:
             return [_Member(name, range(config.chains[name].outputs), self.layouts[name].paintable)]
         if name in config.leds:
             led = config.leds[name]
             return [self._member_of_lamps(led.chain, led.lamps)._replace(is_named=True)]
-        if name in config.displays:
-            return [self._display(config.displays[name], None)]
         if name not in config.groups:
             complaint = f"There is no chain, LED, group or display named {quoted(name)}."
             raise NoSuchTarget(self._known_names.with_suggestion(complaint, name))

@@ -4,13 +4,17 @@ from collections.abc import Iterator
 
 from ledchain_core.chips.catalogue import RESERVED_NAMES, find_chip
 from ledchain_core.config.model import ChainConfig
+from ledchain_core.config.protocol_limits import misdescribed_chips
 from ledchain_core.design.finding import Finding
 
 
 def chip_doubts(chain: ChainConfig) -> Iterator[Finding]:
+    for warning in misdescribed_chips(chain):
+        cause, _, remedy = warning.rpartition(". ")
+        yield Finding("chip", "warning", f"{cause}.", remedy)
     for chip in chain.chip_kinds:
         listed = find_chip(chip.name) if chip.is_own else None
-        if listed and listed.name not in RESERVED_NAMES:
+        if listed and listed.name not in RESERVED_NAMES and not listed.protocol.own_dimming:
             yield Finding(
                 "chip",
                 "warning",

@@ -34,6 +34,10 @@ def output_current(ratings: Ratings, electrical: Electrical) -> Finding:
         return finding
     if spread_ma and limit_ma and spread_ma[1] > limit_ma:
         message = f"{finding.message} A chip at the top of its tolerance passes that."
+    elif ratings.least_output_ma and current_ma < ratings.least_output_ma:
+        limit_ma = ratings.least_output_ma
+        message = f"{found}; the outputs are specified only from {limit_ma:g} mA."
+        remedy = "Lower REXT, and dim with the chain's brightness."
     elif ratings.rated_output_ma and current_ma > ratings.rated_output_ma:
         limit_ma = ratings.rated_output_ma
         message = f"{found}; the output levels are specified only up to {limit_ma:g} mA."
@@ -50,7 +54,7 @@ def output_current(ratings: Ratings, electrical: Electrical) -> Finding:
 def _least_safe_ohm(ratings: Ratings) -> float:
     """Return the standard REXT for the maximum current, on a chip at the top of its tolerance."""
     highest = ratings._replace(current_ma=ratings.most_ma or ratings.current_ma)
-    return formulas.standard_rext_ohm(highest, ratings.max_output_ma or 0)
+    return formulas.standard_rext_ohm(highest, formulas.most_set_ma(ratings) or 0)
 
 
 def ground_current(ratings: Ratings, electrical: Electrical, usage: Usage) -> Iterator[Finding]:
@@ -98,7 +102,8 @@ def supply_current(
         message += f" The logic takes up to {figure(sum(logic_ma[name] for name in names))} mA."
     budget_ma = electrical.budget_ma
     finding = Finding("supply-current", "ok", message, value=peak_ma, limit=budget_ma, unit="mA")
-    if budget_ma and budget_ma < max(output_ma.values()):
+    is_scanned = not chain.protocol.own_dimming
+    if is_scanned and budget_ma and budget_ma < max(output_ma.values()):
         finding = finding._replace(
             severity="warning",
             message=f"{message} A budget of {budget_ma:g} mA does not let a scan light one LED.",

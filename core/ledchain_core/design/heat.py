@@ -18,10 +18,15 @@ def ambient(ratings: Ratings, electrical: Electrical) -> Finding:
     message = f"{ambient_c:g} °C; it is rated for {span(coldest_c, hottest_c)} °C."
     limit_c = coldest_c if ambient_c < coldest_c else hottest_c
     finding = Finding("ambient", "ok", message, value=ambient_c, limit=limit_c, unit="°C")
-    if coldest_c <= ambient_c <= hottest_c:
-        return finding
-    remedy = "Heat the enclosure." if ambient_c < coldest_c else "Cool the enclosure."
-    return finding._replace(severity="exceeded", remedy=remedy)
+    if not coldest_c <= ambient_c <= hottest_c:
+        remedy = "Heat the enclosure." if ambient_c < coldest_c else "Cool the enclosure."
+        return finding._replace(severity="exceeded", remedy=remedy)
+    usual_c = ratings.usual_grade_c
+    if usual_c and not usual_c[0] <= ambient_c <= usual_c[1]:
+        message += f" Its commercial grade is rated only for {span(*usual_c)} °C."
+        remedy = "See that the part number has the extended grade."
+        return finding._replace(severity="warning", message=message, remedy=remedy)
+    return finding
 
 
 def dissipation(ratings: Ratings, electrical: Electrical, usage: Usage) -> list[Finding]:
@@ -33,10 +38,7 @@ def dissipation(ratings: Ratings, electrical: Electrical, usage: Usage) -> list[
         return [lacks_figure("dissipation", "its thermal figures")]
     heat = formulas.heat(ratings, electrical)
     if heat is None:
-        keys = "rext_ohm, led_supply_v, and led_forward_v or led_colour,"
-        return [
-            lacks_keys("dissipation", keys if ratings.current_ma else "led_ma and led_supply_v")
-        ]
+        return [lacks_keys("dissipation", _keys_for_heat(ratings, electrical))]
     used_w = heat.dissipation_w(usage.mean)
     found = f"{figure(used_w)} W with {figure(usage.mean)} outputs on"
     if usage.mean < usage.peak:
@@ -78,10 +80,35 @@ def dissipation(ratings: Ratings, electrical: Electrical, usage: Usage) -> list[
         unit="%",
     )
     if used_w <= limit_w:
-        return [power, junction, safe_duty]
+        return [power, _against_working_range(junction, ratings), safe_duty]
     remedy = f"{drop_advice(ratings, electrical)} A lower current also helps.".strip()
     return [
         power._replace(severity="exceeded", remedy=remedy),
         junction._replace(severity="exceeded", remedy="Cut the dissipation, or cool the air."),
         safe_duty._replace(severity="note", remedy="The service dims fuller pictures to that."),
     ]
+
+
+def _keys_for_heat(ratings: Ratings, electrical: Electrical) -> str:
+    """Return the keys that are still needed to work out a chip's heat."""
+    missing = []
+    if not formulas.output_ma(ratings, electrical):
+        missing.append("rext_ohm" if ratings.current_ma else "led_ma")
+    if electrical.led_supply_v is None:
+        missing.append("led_supply_v")
+    if ratings.current_ma and electrical.led_forward_v is None and not electrical.led_colour:
+        missing.append("led_forward_v or led_colour")
+    return ", and ".join(missing) or "led_ma and led_supply_v"
+
+
+def _against_working_range(junction: Finding, ratings: Ratings) -> Finding:
+    """Turn a finding into a warning, if the junction survives but is not specified to work."""
+    working_c = ratings.working_junction_c
+    if not working_c or (junction.value or 0) <= working_c:
+        return junction
+    return junction._replace(
+        severity="warning",
+        message=f"{junction.message} It is specified to work only up to {working_c:g} °C.",
+        remedy="Cut the dissipation, or cool the air.",
+        limit=working_c,
+    )

@@ -8,6 +8,10 @@ from ledchain_core.config.model import CHIP_SELECT, ChainConfig
 from ledchain_core.design.logic import BOARD_V
 from ledchain_core.design.pinouts import pinout_of
 
+# A MAX7219 feeds its LEDs itself, and takes 330 mA with all lit (electrical characteristics).
+# Owners report that a Raspberry Pi's 5 V pin is good for two.
+_MATRIX_CHIP_A, _MOST_MATRIX_CHIPS_ON_THE_HEADER = 0.33, 2
+
 
 class HookupWire(NamedTuple):
     """A wire is one row of the wiring table: its two ends, and any part between them."""
@@ -17,16 +21,33 @@ class HookupWire(NamedTuple):
     end: str
 
 
-def wires(chain: ChainConfig) -> list[HookupWire]:
+def wires(chain: ChainConfig, is_on_modules: bool = False) -> list[HookupWire]:
+    """Return the wires to the chips' own pins, or to the header of the first MAX7219 module."""
     electrical = chain.electrical or Electrical()
     shifter_up = "level shifter" if electrical.gpio_v > BOARD_V else ""
     buffer_down = "3.3 V buffer" if electrical.level_shifted_readback else ""
     ends = _board_ends(chain)
+    first, last = chain.chips[0], chain.chips[-1]
     ground = f"pin {header.GROUND_PIN}, ground"
     logic_v = electrical.logic_v or 5.0
     supply = f"{logic_v:g} V"
-    if logic_v in header.SUPPLY_PINS:
+    if first.drive == "matrix" and len(chain.chips) > _MOST_MATRIX_CHIPS_ON_THE_HEADER:
+        supply = f"a {supply} supply of {len(chain.chips) * _MATRIX_CHIP_A:.1f} A"
+        ground += ", and that supply's"
+    elif logic_v in header.SUPPLY_PINS:
         supply = f"pin {header.SUPPLY_PINS[logic_v]}, {supply}"
+
+    if is_on_modules:
+        table = [
+            HookupWire(ground, "", "GND"),
+            HookupWire(supply, "", "VCC"),
+            HookupWire(ends["data"], shifter_up, "DIN"),
+            HookupWire(ends["latch"], shifter_up, "CS"),
+            HookupWire(ends["clock"], shifter_up, "CLK"),
+        ]
+        if chain.readback:
+            table.append(HookupWire(ends["readback"], buffer_down, "DOUT of the last module"))
+        return table
 
     def to_each(start: str, through: str, role: str) -> list[HookupWire]:
         """Return a wire to the pin with this role, for each kind of chip that has one."""
@@ -39,7 +60,6 @@ def wires(chain: ChainConfig) -> list[HookupWire]:
             return to_each(ends[role], shifter_up, role)
         return to_each(tied_to, "", role)
 
-    first, last = chain.chips[0], chain.chips[-1]
     data_in = f"{first.name} {pinout_of(first).data}"
     data_out = f"{last.name} {pinout_of(last).serial_out}"
     if len(chain.chips) > 1:
@@ -61,7 +81,7 @@ def wires(chain: ChainConfig) -> list[HookupWire]:
         *clocks,
         *driven_or_tied("latch", supply),
         *driven_or_tied("enable", supply if is_enabled_high else ground),
-        *to_each(ground, rext, "rext"),
+        *to_each(supply if first.drive == "matrix" else ground, rext, "rext"),
         *to_each(ground, "", "half_current"),
         *to_each(load_supply, "", "load_supply"),
     ]

@@ -69,6 +69,10 @@ _PINOUTS = {
     **dict.fromkeys(("MAX6920", "MAX6921", "MAX6934"), _MAXIM),
     **dict.fromkeys(("UCN5821", "MIC5821", "A6821", "UCN5832", "A6832"), _POWER),
     **dict.fromkeys(("UCN5895", "MIC5891"), _POWER._replace(load_supply="the load supply")),
+    **dict.fromkeys(
+        ("MAX7219", "MAX7221"), Pinout("GND", "DIN", "CLK", "LOAD or CS", "", "DOUT", "V+", "ISET")
+    ),
+    "TLC5947": Pinout("GND", "SIN", "SCLK", "XLAT", "BLANK", "SOUT", "VCC", "IREF"),
     "MAX6931": _MAXIM._replace(serial_out=""),
     **dict.fromkeys(("74HCT595", "74LS595"), _595),
     **dict.fromkeys(("TPIC6A595", "TPIC6B596", "TPIC6C595"), _TPIC),

@@ -8,7 +8,7 @@ from ledchain_core.chips.ratings import ratings_of
 from ledchain_core.config.layout import Layout
 from ledchain_core.config.model import ChainConfig, Config
 from ledchain_core.config.targets import Targets
-from ledchain_core.design import currents, detection, heat, logic, signals, voltages
+from ledchain_core.design import currents, detection, heat, logic, self_dimming, signals, voltages
 from ledchain_core.design.chip_doubts import chip_doubts
 from ledchain_core.design.fault_handling import spares_and_misreads
 from ledchain_core.design.finding import Finding
@@ -54,8 +54,17 @@ def review(config: Config, name: str) -> list[Finding]:
         *spares_and_misreads(layout),
         *unattended(targets, layout, chains_on_bus),
         *page_findings(config, layout),
-        *signals.pace(layout, chains_on_bus),
+        *_protocol(layout, others),
     ]
+
+
+def _protocol(layout: Layout, others: list[ChainConfig]) -> Iterator[Finding]:
+    chain = layout.chain
+    if own_dimming := chain.protocol.own_dimming:
+        yield from self_dimming.wiring(chain, others)
+        yield from self_dimming.pace(chain, own_dimming)
+    else:
+        yield from signals.pace(layout, chains_on_bus=1 + len(others))
 
 
 def _electrical(layout: Layout) -> Iterator[Finding]:
@@ -95,9 +104,9 @@ def _of_chip(
     if ratings.rated_sink_ma and _only_sinks(chain, chip):
         ratings = ratings._replace(rated_output_ma=ratings.rated_sink_ma)
     yield currents.output_current(ratings, electrical)
-    if chip.drive != "push-pull":  # a push-pull chip's outputs run on its logic supply
+    if chip.drive in ("sink", "source"):  # the others' outputs run on their logic supply
         yield voltages.output_supply(ratings, electrical)
-    yield from voltages.driver_voltage(ratings, electrical)
+        yield from voltages.driver_voltage(ratings, electrical)
     yield from heat.dissipation(ratings, electrical, usage)
     yield heat.ambient(ratings, electrical)
     if chip.drive == "source":

@@ -21,7 +21,8 @@ def unattended(targets: Targets, layout: Layout, chains_on_bus: int) -> Iterator
     ]
     levels = {"its brightness": chain.brightness}
     levels |= {f"the schedule {schedule.name}": schedule.brightness or 0 for schedule in schedules}
-    if dimmers := [setter for setter, level in levels.items() if 0 < level < 1]:
+    dimmers = [setter for setter, level in levels.items() if 0 < level < 1]
+    if dimmers and not chain.protocol.own_dimming:
         timing = estimated_timing(layout, chains_on_bus)
         if not timing.can_loop and not timing.dims_by_pwm:
             message = f"The chain cannot be dimmed, so {dimmers[0]} leaves it at full."

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ledchain_core import bitsets
+from ledchain_core.chips.protocols import OwnDimming
 from ledchain_core.config.layout import Layout
 from ledchain_core.lamps.lamp import gathered
 
@@ -24,7 +25,7 @@ def usage_by_chip(layout: Layout) -> list[Usage]:
     A select counts as one output: a row's own current is taken to pass through a transistor.
     """
     chain = layout.chain
-    lamps = layout.lamps
+    lamps, own_dimming = layout.lamps, chain.protocol.own_dimming
     # A nixie has only one cathode on at a time, so all but its first are left out.
     further_cathodes = (
         lamp
@@ -44,6 +45,16 @@ def usage_by_chip(layout: Layout) -> list[Usage]:
     ]
     usages = []
     for start, stop in pairwise(chain.chip_starts):
-        counts = [levels.count(255, start, stop) for levels in levels_by_slot]
-        usages.append(Usage(peak=max(counts), mean=sum(counts) / len(counts)))
+        if own_dimming:
+            usages.append(_own_usage(levels_by_slot[0][start:stop], own_dimming))
+        else:
+            counts = [levels.count(255, start, stop) for levels in levels_by_slot]
+            usages.append(Usage(peak=max(counts), mean=sum(counts) / len(counts)))
     return usages
+
+
+def _own_usage(levels: bytes, dimming: OwnDimming) -> Usage:
+    """Return the usage of one chip that dims by itself, and may light its outputs in turns."""
+    size = len(levels) // dimming.turns
+    counts = [levels.count(255, first, first + size) for first in range(0, len(levels), size)]
+    return Usage(peak=max(counts), mean=round(sum(counts) * dimming.full_duty, 2))

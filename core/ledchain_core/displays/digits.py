@@ -7,6 +7,7 @@ from ledchain_core.displays.digit_row import DigitLamps, DigitRow, read_digits
 from ledchain_core.displays.fonts import fourteen_segment, seven_segment, sixteen_segment
 from ledchain_core.displays.keys import DisplayKeys
 from ledchain_core.displays.legibility import Legibility
+from ledchain_core.displays.panels import read_panel_digits
 from ledchain_core.displays.screen import palette, segment_shapes, shapes
 from ledchain_core.displays.screen.characters import Line, Terminal
 from ledchain_core.displays.screen.segment_characters import digit_lines
@@ -39,7 +40,8 @@ class Digits(DigitRow):
 
     @classmethod
     def read(cls, type_name: str, keys: DisplayKeys) -> "Digits":
-        segments, grids = SEGMENTS[type_name], keys.selects("grids")
+        segments = SEGMENTS[type_name]
+        grids = () if "panel" in keys.table else keys.selects("grids")
 
         def read_own(written: Table) -> DigitLamps:
             lowered = {name.lower(): value for name, value in written.values.items()}
@@ -55,7 +57,10 @@ class Digits(DigitRow):
             entry = keys.table.read("segments", parsers.mapping, "{ a = 0, b = 1, c = 2, ... }")
             return {} if entry is None else read_own(keys.table.nested("segments", entry))
 
-        digits = read_digits(keys, grids, "segments", read_shared, read_own)
+        if "panel" in keys.table:
+            digits = read_panel_digits(keys, type_name)
+        else:
+            digits = read_digits(keys, grids, "segments", read_shared, read_own)
         glyphs = keys.glyphs(lambda value: _parse_glyph(value, segments + MARKS))
         return replace(cls.of_digits(type_name, keys, grids, digits), glyphs=glyphs)
 

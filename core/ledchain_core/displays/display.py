@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # a service that has no display never loads these
     from ledchain_core.displays.screen.characters import Line, Terminal
     from ledchain_core.displays.screen.shapes import Drawing
     from ledchain_core.displays.screen.view import View
+    from ledchain_core.displays.tiles import Tiling
 
 FULL = 255  # the highest level
 
@@ -91,6 +92,7 @@ class Display(Record):
     codes: Mapping[LampId, tuple[LampId, ...]] = NO_ENTRIES
     exercise_s: float | None = None
     on_misread: str = "show"
+    tiling: "Tiling | None" = None  # of a matrix that is not turned as a whole
     description: str = ""
     lettering: Lettering = Lettering(lines=1)  # of texts that name none
 

@@ -28,6 +28,7 @@ class DisplayKeys:
         self.fonts = fonts  # those of the [font] table
         self.table = table
         self.syntax = claims.syntax
+        self.protocol = claims.protocol
         self._claims = claims
 
     def parse_lamps(self, value: object) -> list[LampId]:

@@ -26,9 +26,7 @@ _GLYPH_ROWS, _GLYPH_DOTS = 8, 32  # a user's glyph may have these, even on a sma
 class Matrix(Display):
     """A rectangle of pixels that shows text and images.
 
-    It is wired in one of three ways: multiplexed (`columns` and `rows`), with an output for each
-    pixel (`outputs`), or as P10 tiles (`panel`). Its elements always run row by row from the top
-    left, as the viewer sees them.
+    However it is wired, its elements run row by row from the top left, as the viewer sees them.
     """
 
     TYPES = ("matrix",)
@@ -42,7 +40,7 @@ class Matrix(Display):
 
     @classmethod
     def read(cls, type_name: str, keys: DisplayKeys) -> "Matrix":
-        selects, rows = read_wiring(keys)
+        selects, rows, tiling = read_wiring(keys)
         pixels = [pixel for row in rows for pixel in row]
         matrix = cls.of_pixels(type_name, len(rows[0]) if rows else 0, pixels, selects)
         parse_glyph = partial(
@@ -50,7 +48,8 @@ class Matrix(Display):
             most_rows=max(_GLYPH_ROWS, matrix.height),
             most_dots=max(_GLYPH_DOTS, matrix.width),
         )
-        return replace(matrix, glyphs=keys.glyphs(parse_glyph), fonts={**FONTS, **keys.fonts})
+        fonts = {**FONTS, **keys.fonts}
+        return replace(matrix, tiling=tiling, glyphs=keys.glyphs(parse_glyph), fonts=fonts)
 
     @property
     def summary(self) -> str:

@@ -1,32 +1,69 @@
-"""This module reads which lamp each pixel of a matrix is."""
+"""This module reads which lamp each pixel of a matrix is.
+
+A matrix is one or more alike *tiles*. The tile nearest the board is described in one of three ways:
+multiplexed (`columns` and `rows`), with an output for each pixel (`outputs`), or by name (`panel`).
+"""
+
+from typing import NamedTuple
 
 from ledchain_core import limits
 from ledchain_core.displays.keys import DisplayKeys
+from ledchain_core.displays.panels import read_panels
+from ledchain_core.displays.tiles import (
+    Orientation,
+    Tiling,
+    parse_quarter_turns,
+    parse_tile_counts,
+    read_tiling,
+)
 from ledchain_core.lamps.lamp import LampId, Pixel, Select
 from ledchain_core.tables import table as parsers
 from ledchain_core.tables.table import Table, wrong
 
-# A P10 (HUB12) tile.
-_TILE_WIDTH, _TILE_HEIGHT, _TILE_OUTPUTS, _TILE_ADDRESSES = 32, 16, 128, 4
+Rows = list[list[Pixel]]
+# These turn the whole display. The tiling alone then no longer says where each tile is seen.
+_WHOLE_DISPLAY_KEYS = ("flip_x", "flip_y", "rotate")
 
 
-def read_wiring(keys: DisplayKeys) -> tuple[tuple[Select, ...], list[list[Pixel]]]:
-    """Return a matrix's selects, and its rows of pixels as the viewer sees them."""
+class MatrixWiring(NamedTuple):
+    selects: tuple[Select, ...]
+    rows: Rows  # as the viewer sees them
+    tiling: Tiling | None  # None if the whole display is turned or flipped
+
+
+class _Tiles(NamedTuple):
+    """These are a matrix's tiles before they are put in their places."""
+
+    key: str  # the one that names their lamps
+    first: Rows
+    selects: tuple[Select, ...]
+    counts: tuple[int, int] = (1, 1)  # across and down
+    offsets: range = range(1)  # of each tile's outputs from those in `first`
+
+
+def read_wiring(keys: DisplayKeys) -> MatrixWiring:
     table = keys.table
-    selects: tuple[Select, ...] = ()
+    snakes = table.read("serpentine", parsers.flag)
     if "panel" in table:
-        selects, rows = _read_panel(keys)
+        tiles = _read_panel(keys)
     else:
-        if "outputs" in table:
-            rows = _read_direct(keys)
-        else:
-            selects, rows = _read_multiplexed(keys)
-        if table.read("serpentine", parsers.flag):
-            rows = [row[::-1] if n % 2 else row for n, row in enumerate(rows)]
-    return selects, _oriented(table, rows)
+        tiles = _read_direct(keys) if "outputs" in table else _read_multiplexed(keys)
+        if snakes:
+            tiles = tiles._replace(
+                first=[row[::-1] if y % 2 else row for y, row in enumerate(tiles.first)]
+            )
+        tiles = _repeated(keys, tiles)
+    is_square = all(len(row) == len(tiles.first) for row in tiles.first)
+    tiling = read_tiling(table, *tiles.counts, is_square)
+    if snakes and "panel" in table:
+        tiling = tiling.snaking()
+    rows = tiling.joined([_moved(tiles.first, offset) for offset in tiles.offsets])
+    keys.claim_pixels(tiles.key, [pixel for row in rows for pixel in row])
+    is_turned = any(table.values.get(key) for key in _WHOLE_DISPLAY_KEYS)
+    return MatrixWiring(tiles.selects, _oriented(table, rows), None if is_turned else tiling)
 
 
-def _read_multiplexed(keys: DisplayKeys) -> tuple[tuple[Select, ...], list[list[Pixel]]]:
+def _read_multiplexed(keys: DisplayKeys) -> _Tiles:
     columns = keys.table.read("columns", keys.parse_pixels, '["0-31"]') or []
     selects = keys.selects("rows", '["32-39"]')
     if any(lamp and lamp.select is not None for column in columns for lamp in column):
@@ -35,87 +72,76 @@ def _read_multiplexed(keys: DisplayKeys) -> tuple[tuple[Select, ...], list[list[
         [tuple(lamp and LampId(lamp.output, select) for lamp in column) for column in columns]
         for select in selects
     ]
-    keys.claim_pixels("columns", [pixel for row in rows for pixel in row])
-    return selects, rows
+    return _Tiles("columns", rows, selects)
 
 
-def _read_direct(keys: DisplayKeys) -> list[list[Pixel]]:
+def _read_direct(keys: DisplayKeys) -> _Tiles:
     table = keys.table
     for key in ("columns", "rows"):
         table.read(key, _refuse_beside_outputs)
-    lamps = keys.pixels("outputs")
+    pixels = table.read("outputs", keys.parse_pixels) or []
     width = table.read("width", parsers.whole_number(1, limits.CELLS_A_CHAIN), "8") or 1
-    if len(lamps) % width:
+    if len(pixels) % width:
         table.report(
-            "width", f"{len(lamps)} outputs do not make rows of {width}. Correct one of them."
+            "width", f"{len(pixels)} outputs do not make rows of {width}. Correct one of them."
         )
-    return [lamps[n : n + width] for n in range(0, len(lamps) - width + 1, width)]
+    rows = [pixels[first : first + width] for first in range(0, len(pixels) - width + 1, width)]
+    return _Tiles("outputs", rows, ())
 
 
-def _read_panel(keys: DisplayKeys) -> tuple[tuple[Select, ...], list[list[Pixel]]]:
-    """Read a matrix of P10 tiles, and return its selects and its rows of pixels.
+def _read_panel(keys: DisplayKeys) -> _Tiles:
+    if not (run := read_panels(keys, "matrix")):
+        return _Tiles("panel", [], ())
+    panel = run.panel
+    rows: Rows = [[(panel.lamp_at(x, y),) for x in range(panel.width)] for y in range(panel.height)]
+    addresses = tuple(range(2**panel.address_lines)) if panel.address_lines else ()
+    return _Tiles("panel", rows, addresses, (run.across, run.down), run.tile_starts())
 
-    The top left tile is farthest from the board, and the chain runs back row by row.
-    """
-    table, (chain, outputs, address_bits) = keys.table, keys.syntax
-    table.read("panel", parsers.keyword(("P10",)))
-    across, down = table.read("tiles", _parse_tiles) or (1, 1)
-    snakes = table.read("serpentine", parsers.flag)
-    if 2**address_bits != _TILE_ADDRESSES:
-        example = '["GPIO22", "GPIO23"]'
-        table.report(
-            "panel", f"It has two address lines, A and B. Give chain.{chain} address = {example}."
-        )
-        return (), []
-    if across * down * _TILE_OUTPUTS > outputs:
-        remedy = f'Give chain.{chain} chips = "{across * down * _TILE_OUTPUTS // 8} x 74HC595".'
-        key = "tiles" if "tiles" in table else "panel"
-        table.report(
-            key, f"A tile has {_TILE_OUTPUTS} outputs, but {chain} has {outputs} in all. {remedy}"
-        )
-        return (), []
 
-    def lamp_at(x: int, y: int) -> LampId:
-        tile_row, y = divmod(y, _TILE_HEIGHT)
-        if snakes and tile_row % 2:  # hung upside down, so that its cable is short
-            x, y = across * _TILE_WIDTH - 1 - x, _TILE_HEIGHT - 1 - y
-        # For each eight columns, a byte is sent for each of the four rows at an address, lowest
-        # first.
-        quarter, address = divmod(y, _TILE_ADDRESSES)
-        sent = tile_row * across * _TILE_OUTPUTS + x // 8 * 32 + (3 - quarter) * 8 + x % 8
-        return LampId(across * down * _TILE_OUTPUTS - 1 - sent, address)
+def _repeated(keys: DisplayKeys, tile: _Tiles) -> _Tiles:
+    """Read `tiles` and `tile_outputs`. By default each tile begins after the one before."""
+    table, (chain, outputs, _) = keys.table, keys.syntax
+    counts = table.read("tiles", parse_tile_counts)
+    tile_outputs = table.read("tile_outputs", parsers.whole_number(1, limits.OUTPUTS_A_CHAIN))
+    if tile_outputs and "tiles" not in table:
+        table.report("tile_outputs", "It goes with tiles. Add tiles = [2, 1], or remove the key.")
+    if not counts:
+        return tile
+    used = [lamp.output for row in tile.first for pixel in row for lamp in pixel if lamp]
+    if not used:
+        return tile
+    step = tile_outputs or max(used) - min(used) + 1
+    offsets = range(0, counts[0] * counts[1] * step, step)
+    if (highest := max(used) + offsets[-1]) >= outputs:
+        cause = f"{len(offsets)} tiles of {step} outputs reach output {highest}"
+        table.report("tiles", f"{cause}, but {chain} has 0-{outputs - 1}. Correct one of them.")
+        return tile
+    if len(offsets) * len(used) > limits.CELLS_A_CHAIN:
+        table.report("tiles", f"A chain may have {limits.CELLS_A_CHAIN} lamps. Use fewer tiles.")
+        return tile
+    return tile._replace(counts=counts, offsets=offsets)
 
-    rows: list[list[Pixel]] = [
-        [(lamp_at(x, y),) for x in range(across * _TILE_WIDTH)] for y in range(down * _TILE_HEIGHT)
+
+def _moved(tile: Rows, offset: int) -> Rows:
+    """Return a tile so many outputs further along the chain. Its selects stay the same."""
+    if not offset:
+        return tile
+    return [
+        [
+            tuple(lamp and LampId(lamp.output + offset, lamp.select) for lamp in pixel)
+            for pixel in row
+        ]
+        for row in tile
     ]
-    keys.claim_pixels("panel", [pixel for row in rows for pixel in row])
-    return tuple(range(_TILE_ADDRESSES)), rows
 
 
-def _parse_tiles(value: object) -> tuple[int, int]:
-    if not isinstance(value, list) or len(value) != 2:
-        raise wrong(value, "Write how many there are across and down, like [2, 1].")
-    across, down = map(parsers.whole_number(1, 1024), value)
-    return across, down
-
-
-def _oriented(table: Table, rows: list[list[Pixel]]) -> list[list[Pixel]]:
-    """Turn the rows as they are wired into the rows as they are seen."""
-    if table.read("flip_x", parsers.flag):
-        rows = [row[::-1] for row in rows]
+def _oriented(table: Table, rows: Rows) -> Rows:
+    """Read the keys that turn the whole display, and apply them."""
+    flips_x = bool(table.read("flip_x", parsers.flag))
     if table.read("flip_y", parsers.flag):
         rows = rows[::-1]
-    for _ in range(table.read("rotate", _quarter_turns) or 0):
-        rows = [list(column) for column in zip(*rows, strict=True)][::-1]
-    return rows
+    return Orientation(table.read("rotate", parse_quarter_turns) or 0, flips_x).seen(rows)
 
 
 def _refuse_beside_outputs(value: object) -> None:
     raise wrong(value, "Give columns and rows (multiplexed) or outputs (direct), not both.")
-
-
-def _quarter_turns(value: object) -> int:
-    degrees = parsers.whole_number(0, 270)(value)
-    if degrees % 90:
-        raise wrong(value, "Write 0, 90, 180 or 270.")
-    return degrees // 90

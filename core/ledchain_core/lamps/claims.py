@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ledchain_core import bitsets, limits
+from ledchain_core.chips.protocols import ChipProtocol
 from ledchain_core.hints import KnownNames
 from ledchain_core.lamps.lamp import LampId, Select, gathered, lamps_text
 from ledchain_core.lamps.syntax import LampSyntax
@@ -34,9 +35,11 @@ class Claims:
     - An input of a BCD decoder serves nothing but decoders.
     """
 
-    def __init__(self, syntax: LampSyntax, reserved: Mapping[Path, int], on_off: int) -> None:
+    def __init__(
+        self, syntax: LampSyntax, protocol: ChipProtocol, reserved: Mapping[Path, int], on_off: int
+    ) -> None:
         """`reserved` has masks of outputs that are neither lamps nor selects, by their key."""
-        self.syntax = syntax
+        self.syntax, self.protocol = syntax, protocol
         self._on_off = set(bitsets.members(on_off))
         # Each of these dictionaries leads to the first key that made such a use of its entry.
         self._reserved = {

@@ -134,7 +134,8 @@
     Such an LED or display has `colour` (s), which is that of requests that name none.
     An LED with a spare adds `spare` (s, a target) and `spare-state` (s, as in `Spares`); a display
     has `misread` (s), and one of digits `points` (ax: the digits that have a point wired). LEDs and
-    displays may have a `description` (s).
+    displays may have a `description` (s). A matrix that is not turned as a whole has `tiles` (ax),
+    `tile-order` (ax), `tile-rotate` (ax, for each tile) and `tile-mirror` (b), as configured.
     -->
     <method name="List">
       <arg name="options" type="a{sv}" direction="in"/>

@@ -15,22 +15,26 @@ _MOST_FAULTS_NAMED = 4
 
 def stale_names(leds: "ledchain.Client", config: Config) -> list[str]:
     """Return the names in which the file differs from what runs, as far as the daemon tells."""
-    written: dict[str, object] = {
-        name: ([chip.name for chip in chain.chips], chain.clock_hz, chain.readback, chain.curve)
-        for name, chain in config.chains.items()
-    }
-    written |= {name: (led.chain, str(led.lamps[0])) for name, led in config.leds.items()}
-    written |= dict.fromkeys(config.groups, "group") | dict.fromkeys(config.displays, "display")
-    loaded: dict[str, object] = {
-        chain["name"]: (chain["chips"], chain["clock_hz"], chain["readback"], chain["curve"])
-        for chain in leds.status()["chains"]
-    }
+    # The keys have the kind too, since a display may have its chain's name.
+    written: dict[tuple[str, str], object] = {}
+    for name, chain in config.chains.items():
+        chips = [chip.name for chip in chain.chips]
+        written[name, "chain"] = chips, chain.clock_hz, chain.readback, chain.curve
+    for name, led in config.leds.items():
+        written[name, "led"] = led.chain, str(led.lamps[0])
+    written |= {(name, "group"): True for name in config.groups}
+    written |= {(name, "display"): True for name in config.displays}
+    loaded: dict[tuple[str, str], object] = {}
+    for status in leds.status()["chains"]:
+        facts = status["chips"], status["clock_hz"], status["readback"], status["curve"]
+        loaded[status["name"], "chain"] = facts
     for entry in leds.names():
         if entry["kind"] == "led":
-            loaded[entry["name"]] = entry["chain"], lamp_of(entry)
+            loaded[entry["name"], "led"] = entry["chain"], lamp_of(entry)
         elif entry["kind"] in ("group", "display"):
-            loaded[entry["name"]] = entry["kind"]
-    return [name for name in written | loaded if written.get(name) != loaded.get(name)]
+            loaded[entry["name"], entry["kind"]] = True
+    stale = (key for key in written | loaded if written.get(key) != loaded.get(key))
+    return list(dict.fromkeys(name for name, _ in stale))
 
 
 def examine(leds: "ledchain.Client", chain: ChainStatus, is_virtual: bool) -> Iterator[Finding]:

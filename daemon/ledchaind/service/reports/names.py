@@ -78,6 +78,11 @@ def _display_report(display: Display, chain: Chain) -> Report:
     }
     if display.channels:
         report |= {"channels": list(display.channels), "colour": display.colour}
+    if tiling := display.tiling:
+        report["tiles"] = tiling.across, tiling.down
+        report["tile-order"] = tiling.order
+        report["tile-rotate"] = tuple(90 * turns for turns, _ in tiling.orientations)
+        report["tile-mirror"] = tiling.orientations[0].is_mirrored
     if display.DIMS_PARTS:
         report["points"] = _digits_with_a_point(display)
     if display.description:

@@ -1,0 +1,148 @@
+"""This module knows the wiring of ready-made modules, which the key `panel` names.
+
+The MAX7219 modules have no datasheets. Their wirings are those that MD_MAX72XX, ESPHome and
+luma.led_matrix drive, with the data input on the right.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ledchain_core.chips import protocols
+from ledchain_core.displays.keys import DisplayKeys
+from ledchain_core.displays.segments import SEGMENTS
+from ledchain_core.displays.tiles import parse_tile_counts, read_tile_order
+from ledchain_core.lamps.lamp import LampId
+from ledchain_core.tables import table as parsers
+from ledchain_core.tables.table import wrong
+
+
+class Panel(NamedTuple):
+    """A panel is one kind of module. A display is made of one or more, as its *tiles*."""
+
+    name: str
+    type: str  # of the display
+    chip: str
+    chips: int  # in one tile
+    outputs: int  # in one tile
+    width: int  # in pixels, or digits
+    height: int  # in pixels, or the segments of a digit from a to g and then the point
+    lamp_at: Callable[[int, int], LampId]
+    address_lines: int = 0
+    protocol: protocols.ChipProtocol = protocols.MAX7219
+
+
+def _p10_lamp(x: int, y: int) -> LampId:
+    # For each eight columns, a byte is sent for each of the four rows at an address, lowest first.
+    quarter, address = divmod(y, 4)
+    return LampId(127 - (x // 8 * 32 + (3 - quarter) * 8 + x % 8), address)
+
+
+def _max7219(name: str, type_name: str, output_at: Callable[[int, int], int]) -> Panel:
+    return Panel(
+        name,
+        type_name,
+        chip="MAX7219",
+        chips=1,
+        outputs=64,
+        width=8,
+        height=8,
+        lamp_at=lambda x, y: LampId(output_at(x, y)),
+    )
+
+
+_P10 = Panel(
+    "P10",
+    "matrix",
+    chip="74HC595",
+    chips=16,
+    outputs=128,
+    width=32,
+    height=16,
+    lamp_at=_p10_lamp,
+    address_lines=2,
+    protocol=protocols.SHIFT_REGISTER,
+)
+PANELS = {
+    panel.name: panel
+    for panel in (
+        _P10,
+        _max7219("FC-16", "matrix", lambda x, y: 8 * y + 7 - x),
+        _max7219("MAX7219-8x8", "matrix", lambda x, y: 8 * (7 - y) + x),
+        # Segment a is bit 6, g is bit 0, and the point is bit 7.
+        _max7219("MAX7219-8-digit", "7-segment", lambda x, y: 8 * (7 - x) + (6 - y) % 8),
+    )
+}
+
+
+class PanelRun(NamedTuple):
+    """This is a display's panels, which follow one another along the chain."""
+
+    panel: Panel
+    across: int
+    down: int
+    first_output: int
+
+    def tile_starts(self) -> range:
+        """Return each tile's first output, nearest the board first."""
+        size = self.panel.outputs
+        return range(self.first_output, self.first_output + self.across * self.down * size, size)
+
+
+def read_panels(keys: DisplayKeys, type_name: str) -> PanelRun | None:
+    """Read `panel`, `tiles` and `first_output`. Return None if they do not suit the chain."""
+    table, (chain, outputs, address_lines) = keys.table, keys.syntax
+    name = table.read("panel", parsers.keyword(PANELS))
+    counts = table.read("tiles", parse_tile_counts)
+    first_output = table.read("first_output", parsers.whole_number(0, outputs - 1)) or 0
+    if not name:
+        return None
+    panel = PANELS[name]
+    if not counts:  # MAX7219 modules are sold in strips, which fill their chain
+        fitting = max(1, (outputs - first_output) // panel.outputs)
+        counts = (fitting if panel.protocol.own_dimming else 1), 1
+    run = PanelRun(panel, *counts, first_output)
+    chips = (first_output + len(run.tile_starts()) * panel.outputs) * panel.chips // panel.outputs
+    right_chips = f'Give chain.{chain} chips = "{chips} x {panel.chip}".'
+    if panel.type != type_name:
+        table.report("panel", f'That is no {type_name}. Write type = "{panel.type}".')
+    elif panel.protocol != keys.protocol:
+        table.report("panel", f"It needs the catalogue's {panel.chip}. {right_chips}")
+    elif panel.address_lines and address_lines != panel.address_lines:
+        remedy = f'Give chain.{chain} address = ["GPIO22", "GPIO23"].'
+        table.report("panel", f"It has two address lines, A and B. {remedy}")
+    elif first_output % (panel.outputs // panel.chips):
+        remedy = f"Write a multiple of {panel.outputs // panel.chips}."
+        table.report("first_output", f"A tile begins where a chip does. {remedy}")
+    elif run.tile_starts().stop > outputs:
+        cause = f"A tile has {panel.outputs} outputs, but {chain} has {outputs} in all."
+        table.report("tiles" if "tiles" in table else "panel", f"{cause} {right_chips}")
+    else:
+        return run
+    return None
+
+
+def read_panel_digits(keys: DisplayKeys, type_name: str) -> list[dict[str, LampId]]:
+    """Read and claim the lamps of each digit of a row of modules, from the left."""
+    table = keys.table
+    for key in ("segments", "digits", "grids"):
+        table.read(key, _refuse_beside_panel)
+    if not (run := read_panels(keys, type_name)):
+        table.read("tile_order", parsers.listed)  # which cannot be judged, but is no unknown key
+        return [{}]
+    if run.down > 1:
+        table.report("tiles", "Digits make one row. Give each further row a display of its own.")
+    starts, panel = run.tile_starts(), run.panel
+    digits = [
+        {
+            segment: LampId(starts[place] + panel.lamp_at(digit, number).output)
+            for number, segment in enumerate((*SEGMENTS[type_name], "dp"))
+        }
+        for place in read_tile_order(table, len(starts))
+        for digit in range(panel.width)
+    ]
+    keys.claim(table, "panel", [lamp for digit in digits for lamp in digit.values()])
+    return digits
+
+
+def _refuse_beside_panel(value: object) -> None:
+    raise wrong(value, "The panel's wiring is known. Remove this key, or panel.")
