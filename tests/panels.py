@@ -21,6 +21,11 @@ SECOND_BUS = {"spi": "/dev/spidev1.0", "latch": "GPIO22", "enable": "GPIO23"}
 SEGMENT_NAMES = [*"abcdefg", "dp"]
 TUBE_SEGMENTS, TUBE_GRIDS = [19, 17, 14, 13, 15, 18, 16, 11], [7, 8, 9, 6, 10, 5, 12, 4]
 BROKEN_RULES = ("too_fast", "short_enables", "short_detections", "repeated_switches", "gain_writes")
+MAX7219_WIRINGS = {
+    "cs-latch": {},
+    "gpio-latch": {"latch": "GPIO25"},
+    "all-gpio": {"spi": None, "data": "GPIO5", "clock": "GPIO6", "latch": "GPIO25"},
+}
 
 
 def table(header, **keys):
@@ -31,6 +36,16 @@ def table(header, **keys):
 
 def chain(*chips, name="panel", **keys):
     return table(f"chain.{name}", chips=chips, **USUAL_WIRING | keys)
+
+
+def max7219s(count, chip="MAX7219", **keys):
+    return chain(f"{count} x {chip}", **{"latch": "cs", "enable": None} | keys)
+
+
+def module(panel="FC-16", name="sign", on="panel", **keys):
+    """A display of ready-made modules."""
+    kind = "7-segment" if panel.endswith("digit") else "matrix"
+    return table(f"display.{name}", type=kind, chain=on, panel=panel, **keys)
 
 
 def scanned(*chips, scan=None, **keys):

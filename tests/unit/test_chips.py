@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -46,7 +47,10 @@ def test_tis_worked_examples():
 @pytest.mark.parametrize("chip", [name for name, each in RATINGS.items() if each.current_ma])
 def test_current_falls_smoothly_as_rext_rises(chip):
     currents = [formulas.at_rext(RATINGS[chip].current_ma, 100 * 1.01**n) for n in range(500)]
-    assert all(0.989 < currents[n + 1] / currents[n] < 1 for n in range(499))
+    ratios = [later / earlier for earlier, later in pairwise(currents)]
+    assert all(0.989 < ratio <= 1 for ratio in ratios)
+    # A MAX7219's datasheet gives 40 mA both at 9.53 kΩ and at 11.8 kΩ.
+    assert (1 in ratios) == chip.startswith("MAX72")
 
 
 def test_a_standard_resistor_never_passes_the_rating():

@@ -16,7 +16,9 @@ from workbench import Workbench, layout_of
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 # Chips with no latch are in test_any_wiring.py.
 USUAL = sorted(
-    name for name, chip in CATALOGUE.items() if chip.has_latch and chip.max_clock_hz > 1e6
+    name
+    for name, chip in CATALOGUE.items()
+    if chip.has_latch and chip.max_clock_hz > 1e6 and not chip.protocol.own_dimming
 )
 chip_lists = st.lists(st.sampled_from(USUAL), min_size=1, max_size=5)
 wirings = st.sampled_from(list(WIRINGS.values()))

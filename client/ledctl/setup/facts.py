@@ -69,7 +69,7 @@ def facts_of(chip: Chip) -> dict[str, Fact]:
 def _kind(chip: Chip, ratings: Ratings) -> str:
     if chip.vfd:
         return "VFD"
-    if chip.drive == "matrix":
+    if chip.drive == "multiplex":
         return "8x8 matrix"
     return "constant current" if ratings.current_ma else chip.drive
 

@@ -9,6 +9,7 @@ from ledchain_core.chips.catalogue import Chip, summary
 from ledchain_core.chips.ratings import ratings_of
 from ledchain_core.design.logic import BOARD_V
 from ledchain_core.design.pinouts import pinout_of
+from ledchain_core.displays.kinds import type_of
 from ledchain_core.displays.panels import Panel
 from ledchain_core.errors import InvalidArgument
 from ledctl.setup.resistor import rext_for_ohm
@@ -86,12 +87,12 @@ def _leds(answers: Answers) -> list[str]:
 def _display(answers: Answers, panel: Panel) -> list[str]:
     lines = [
         f"[display.{toml_key(answers.name)}]",
-        f"type = {toml_value(panel.type)}",
+        f"type = {toml_value(type_of(panel))}",
         f"chain = {toml_value(answers.name)}",
         f"panel = {toml_value(panel.name)}",
         _line("tiles", [len(answers.chips), 1], "across and down, with one chip in each"),
     ]
-    if panel.type == "matrix":
+    if not panel.segments:
         lines.append(
             f"# If text is turned or jumbled, run `ledctl walk {answers.name} --ask tiles`."
         )
@@ -125,7 +126,7 @@ def _electrical(answers: Answers) -> list[str]:
         led_ma = None if regulated else answers.current_ma
         lines.append(_line("led_ma", led_ma, "the current of one lit output", 5))
     is_tube = any(chip.vfd for chip in kinds)
-    if kinds[0].drive != "matrix" or answers.led_supply_v:
+    if kinds[0].drive != "multiplex" or answers.led_supply_v:
         example_v = 30.0 if is_tube else 5.0
         lines.append(_line("led_supply_v", answers.led_supply_v, "the outputs' supply", example_v))
     # For a module, the usual colour and package are also those that make the most heat.

@@ -97,7 +97,7 @@ def init(
     if chips is None:
         try:
             chips = click.prompt("Chips, nearest the board first", "A6279", type=_CHIPS)
-            if chips[0].drive == "matrix":
+            if chips[0].drive == "multiplex":
                 choice = click.Choice([*_MODULES, _NONE], case_sensitive=False)
                 panel = _unless_none(click.prompt("The kind of module", "FC-16", type=choice))
             for key, question in _QUESTIONS.items():
@@ -159,7 +159,7 @@ def init(
     if panel:
         say(f"Next, run {steps}. Then try `ledctl text {chain.name} 1234`.")
         return
-    if chips[0].drive == "matrix":
+    if chips[0].drive == "multiplex":
         say(f"For a ready-made module, give --panel: {', '.join(_MODULES)}.")
     say("For digits, a matrix or a panel, `man ledchain.toml` says which example to start from.")
     say(f"Next, complete the file's electrical table, and run {steps}.")
@@ -168,8 +168,8 @@ def init(
 def _usual(key: str, chips: tuple[Chip, ...], panel: str | None) -> str:
     """Return the default answer for a key. A pin that the chips lack gets no line."""
     if key == "name" and panel:
-        return "sign" if PANELS[panel].type == "matrix" else "digits"
-    if key == "latch" and chips[0].drive == "matrix":
+        return "digits" if PANELS[panel].segments else "sign"
+    if key == "latch" and chips[0].drive == "multiplex":
         return CHIP_SELECT
     if key in ("latch", "enable") and not any(getattr(pinout_of(chip), key) for chip in chips):
         return _NONE

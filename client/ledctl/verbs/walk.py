@@ -10,6 +10,7 @@ import click
 
 import ledchain
 from ledchain.reports import Lamp, lamp_of
+from ledchain_core.displays.kinds import KINDS
 from ledchain_core.errors import InvalidArgument, NoSuchTarget
 from ledchain_core.names import normalised
 from ledchain_core.units import quoted
@@ -168,7 +169,9 @@ def _ask_about_tiles(leds: "ledchain.Client", chain: str, name: str | None) -> N
     matrices = [
         entry
         for entry in leds.names()
-        if entry.get("type") == "matrix" and wanted in (entry["name"], entry["chain"])
+        if entry["kind"] == "display"
+        and KINDS[entry["type"]].SHOWS_IMAGES
+        and wanted in (entry["name"], entry["chain"])
     ]
     if not matrices:
         raise NoSuchTarget(

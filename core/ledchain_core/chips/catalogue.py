@@ -12,7 +12,7 @@ from typing import Literal
 from ledchain_core.chips import protocols
 from ledchain_core.records import Record
 
-Drive = Literal["sink", "source", "push-pull", "matrix"]  # a matrix chip sources and sinks
+Drive = Literal["sink", "source", "push-pull", "multiplex"]  # the last sources and sinks in turns
 # Whose open-LED detection a chip has. They differ in when the code loads and in what LE does.
 Detection = Literal["allegro", "ti", "st", "macroblock"]
 
@@ -164,7 +164,7 @@ _LATER_ROWS = (
     Chip("UCN5895", 8, "source", 3_300_000, first_pin=1, assumed=_WIDTH),
     Chip("MIC5891", 8, "source", 3_300_000, first_pin=1, assumed=_POLARITY),
     # Maxim 19-4452 rev 4, timing characteristics. They have no enable pin.
-    *(Chip(name, 64, "matrix", 10 * MHZ, 0, edge_latch=True, clears_at_power_up=True,
+    *(Chip(name, 64, "multiplex", 10 * MHZ, 0, edge_latch=True, clears_at_power_up=True,
            pin_names=_CROSSINGS, protocol=protocols.MAX7219)
       for name in ("MAX7219", "MAX7221")),
     # TI SBVS114B, recommended operating conditions. The clock is for a cascade.

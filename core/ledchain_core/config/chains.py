@@ -300,7 +300,7 @@ def _read_electrical(table: Table, chips: tuple[Chip, ...]) -> Electrical:
         )
     )
     table.refuse_unknown_keys()
-    if chips and chips[0].drive == "matrix":  # it has one supply, for its logic and its LEDs
+    if chips and chips[0].drive == "multiplex":  # it has one supply, for its logic and its LEDs
         supply_v = electrical.logic_v or electrical.led_supply_v
         if electrical.led_supply_v not in (None, supply_v):
             table.report("led_supply_v", "These chips feed the LEDs from logic_v. Remove the key.")

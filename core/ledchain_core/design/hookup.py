@@ -31,7 +31,7 @@ def wires(chain: ChainConfig, is_on_modules: bool = False) -> list[HookupWire]:
     ground = f"pin {header.GROUND_PIN}, ground"
     logic_v = electrical.logic_v or 5.0
     supply = f"{logic_v:g} V"
-    if first.drive == "matrix" and len(chain.chips) > _MOST_MATRIX_CHIPS_ON_THE_HEADER:
+    if first.drive == "multiplex" and len(chain.chips) > _MOST_MATRIX_CHIPS_ON_THE_HEADER:
         supply = f"a {supply} supply of {len(chain.chips) * _MATRIX_CHIP_A:.1f} A"
         ground += ", and that supply's"
     elif logic_v in header.SUPPLY_PINS:
@@ -81,7 +81,7 @@ def wires(chain: ChainConfig, is_on_modules: bool = False) -> list[HookupWire]:
         *clocks,
         *driven_or_tied("latch", supply),
         *driven_or_tied("enable", supply if is_enabled_high else ground),
-        *to_each(supply if first.drive == "matrix" else ground, rext, "rext"),
+        *to_each(supply if first.drive == "multiplex" else ground, rext, "rext"),
         *to_each(ground, "", "half_current"),
         *to_each(load_supply, "", "load_supply"),
     ]

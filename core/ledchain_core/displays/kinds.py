@@ -12,6 +12,7 @@ from ledchain_core.displays.keys import DisplayKeys
 from ledchain_core.displays.lettering import lettering_misfits, read_lettering
 from ledchain_core.displays.matrix import Matrix
 from ledchain_core.displays.nixies import Nixies
+from ledchain_core.displays.panels import Panel
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.records import replace
 from ledchain_core.tables import table as parsers
@@ -62,6 +63,11 @@ def _with_clock_keys(display: Display, table: Table) -> Display:
             table.report("clock_format", str(error))
     blinks_colon = bool(table.read("blink_colon", parsers.flag))
     return replace(display, clock_format=time_format, blinks_colon=blinks_colon)
+
+
+def type_of(panel: Panel) -> str:
+    """Return the type of a display that is made of these modules."""
+    return Digits.TYPES[0] if panel.segments else Matrix.TYPES[0]
 
 
 def unwired(type_name: str, width: int, height: int, channels: Sequence[str] = ()) -> Display:

@@ -90,7 +90,7 @@ def _read_direct(keys: DisplayKeys) -> _Tiles:
 
 
 def _read_panel(keys: DisplayKeys) -> _Tiles:
-    if not (run := read_panels(keys, "matrix")):
+    if not (run := read_panels(keys)):
         return _Tiles("panel", [], ())
     panel = run.panel
     rows: Rows = [[(panel.lamp_at(x, y),) for x in range(panel.width)] for y in range(panel.height)]

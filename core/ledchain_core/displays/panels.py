@@ -4,7 +4,7 @@ The MAX7219 modules have no datasheets. Their wirings are those that MD_MAX72XX,
 luma.led_matrix drive, with the data input on the right.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from ledchain_core.chips import protocols
@@ -20,13 +20,13 @@ class Panel(NamedTuple):
     """A panel is one kind of module. A display is made of one or more, as its *tiles*."""
 
     name: str
-    type: str  # of the display
     chip: str
     chips: int  # in one tile
     outputs: int  # in one tile
     width: int  # in pixels, or digits
-    height: int  # in pixels, or the segments of a digit from a to g and then the point
-    lamp_at: Callable[[int, int], LampId]
+    height: int  # in pixels; 1 for digits
+    lamp_at: Callable[[int, int], LampId]  # from x and y, or from a digit and a segment's number
+    segments: tuple[str, ...] = ()  # if it has digits
     address_lines: int = 0
     protocol: protocols.ChipProtocol = protocols.MAX7219
 
@@ -37,22 +37,23 @@ def _p10_lamp(x: int, y: int) -> LampId:
     return LampId(127 - (x // 8 * 32 + (3 - quarter) * 8 + x % 8), address)
 
 
-def _max7219(name: str, type_name: str, output_at: Callable[[int, int], int]) -> Panel:
+def _max7219(
+    name: str, output_at: Callable[[int, int], int], segments: tuple[str, ...] = ()
+) -> Panel:
     return Panel(
         name,
-        type_name,
         chip="MAX7219",
         chips=1,
         outputs=64,
         width=8,
-        height=8,
+        height=1 if segments else 8,
+        segments=segments,
         lamp_at=lambda x, y: LampId(output_at(x, y)),
     )
 
 
 _P10 = Panel(
     "P10",
-    "matrix",
     chip="74HC595",
     chips=16,
     outputs=128,
@@ -66,10 +67,9 @@ PANELS = {
     panel.name: panel
     for panel in (
         _P10,
-        _max7219("FC-16", "matrix", lambda x, y: 8 * y + 7 - x),
-        _max7219("MAX7219-8x8", "matrix", lambda x, y: 8 * (7 - y) + x),
-        # Segment a is bit 6, g is bit 0, and the point is bit 7.
-        _max7219("MAX7219-8-digit", "7-segment", lambda x, y: 8 * (7 - x) + (6 - y) % 8),
+        _max7219("FC-16", lambda x, y: 8 * y + 7 - x),
+        _max7219("MAX7219-8x8", lambda x, y: 8 * (7 - y) + x),
+        _max7219("MAX7219-8-digit", lambda digit, bit: 8 * (7 - digit) + bit, (*"gfedcba", "dp")),
     )
 }
 
@@ -88,8 +88,11 @@ class PanelRun(NamedTuple):
         return range(self.first_output, self.first_output + self.across * self.down * size, size)
 
 
-def read_panels(keys: DisplayKeys, type_name: str) -> PanelRun | None:
-    """Read `panel`, `tiles` and `first_output`. Return None if they do not suit the chain."""
+def read_panels(keys: DisplayKeys, segments: Collection[str] = ()) -> PanelRun | None:
+    """Read `panel`, `tiles` and `first_output`, for a matrix or for digits with these segments.
+
+    The result is None if the keys do not suit the display or its chain.
+    """
     table, (chain, outputs, address_lines) = keys.table, keys.syntax
     name = table.read("panel", parsers.keyword(PANELS))
     counts = table.read("tiles", parse_tile_counts)
@@ -103,8 +106,9 @@ def read_panels(keys: DisplayKeys, type_name: str) -> PanelRun | None:
     run = PanelRun(panel, *counts, first_output)
     chips = (first_output + len(run.tile_starts()) * panel.outputs) * panel.chips // panel.outputs
     right_chips = f'Give chain.{chain} chips = "{chips} x {panel.chip}".'
-    if panel.type != type_name:
-        table.report("panel", f'That is no {type_name}. Write type = "{panel.type}".')
+    if set(panel.segments) != set(segments):
+        parts = "7-segment digits" if panel.segments else "a matrix of pixels"
+        table.report("panel", f"That module has {parts}. Correct type, or panel.")
     elif panel.protocol != keys.protocol:
         table.report("panel", f"It needs the catalogue's {panel.chip}. {right_chips}")
     elif panel.address_lines and address_lines != panel.address_lines:
@@ -126,7 +130,7 @@ def read_panel_digits(keys: DisplayKeys, type_name: str) -> list[dict[str, LampI
     table = keys.table
     for key in ("segments", "digits", "grids"):
         table.read(key, _refuse_beside_panel)
-    if not (run := read_panels(keys, type_name)):
+    if not (run := read_panels(keys, (*SEGMENTS[type_name], "dp"))):
         table.read("tile_order", parsers.listed)  # which cannot be judged, but is no unknown key
         return [{}]
     if run.down > 1:
@@ -135,7 +139,7 @@ def read_panel_digits(keys: DisplayKeys, type_name: str) -> list[dict[str, LampI
     digits = [
         {
             segment: LampId(starts[place] + panel.lamp_at(digit, number).output)
-            for number, segment in enumerate((*SEGMENTS[type_name], "dp"))
+            for number, segment in enumerate(panel.segments)
         }
         for place in read_tile_order(table, len(starts))
         for digit in range(panel.width)

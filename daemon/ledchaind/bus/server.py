@@ -157,7 +157,7 @@ class Server(ServiceListener):
         assert self._context
         service = self._service
         servants: dict[str, object]
-        if name not in service.chains:
+        if path == names.display_path(name):
             servants = {names.DISPLAY: DisplayInterface(service, name)}
         else:
             servants = {names.CHAIN: ChainInterface(service, name)}

@@ -16,6 +16,8 @@ WIDTHS = {
     "STP16DPS05 STP16DPP05 STP16DPPS05",
     20: "A6812 UCN5812 HV5812 MAX6921 MAX6931",
     32: "A6818 MAX6934 UCN5818 SN75518 HV5122 HV5222 HV5522 HV5530 HV5622 UCN5832 A6832",
+    24: "TLC5947",
+    64: "MAX7219 MAX7221",
 }
 SHORTS = "TLC5917 TLC5927 MBI5027 STP08DP05 STP16DP05 STP16DPS05 STP16DPP05 STP16DPPS05"
 DETECTING = f"A6278 A6279 TLC5916 TLC5926 {SHORTS}"
@@ -28,7 +30,7 @@ chips = "3 x {name}"
 spi = "/dev/spidev0.0"
 clock_hz = {clock_hz}
 latch = "GPIO25"
-enable = "GPIO24"
+{enable}
 readback = true
 scan.every = "never"
 """
@@ -45,7 +47,8 @@ def sandbox():
 def test_three_chips_light_and_are_scanned_at_their_fastest_clock(sandbox, name):
     (width,) = (width for width, names in WIDTHS.items() if name in names.split())
     clock_hz = CATALOGUE[name].max_clock_hz if name in CATALOGUE else 10_000_000
-    sandbox.config_path.write_text(CONFIG.format(name=name, clock_hz=clock_hz))
+    enable = "" if name.startswith("MAX72") else 'enable = "GPIO24"'
+    sandbox.config_path.write_text(CONFIG.format(name=name, clock_hz=clock_hz, enable=enable))
     leds = sandbox.connect()
     leds.reload()
 

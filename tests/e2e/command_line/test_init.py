@@ -98,8 +98,9 @@ def test_every_chip_starts_from_a_design_with_no_warning(chip, readback):
         "GPIO25" if chip.has_latch else "none",
         ratings_of(chip).rated_output_ma or 6,
     )
+    enable = "GPIO24" if chip.protocol.has_enable_pin else None
     answers = Answers(
-        "a", [chip], "/dev/spidev0.0", latch, "GPIO24", readback, None, current_ma, None
+        "a", [chip], "/dev/spidev0.0", latch, enable, readback, None, current_ma, None
     )
     config = read_config([("a.toml", first_config(answers).encode())])
     assert not [each for each in review(config, "a") if each.severity in ("warning", "exceeded")]

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from functools import partial
 
 import pytest
 
@@ -17,6 +18,7 @@ from ledchain.events import Added, LayerEnded, Removed
 from ledchain.sandbox import Sandbox
 from ledchaind.bus.name_probe import name_is_surely_free
 from panels import (
+    MAX7219_WIRINGS,
     SECOND_BUS,
     WIRINGS,
     chain,
@@ -24,6 +26,7 @@ from panels import (
     forget,
     is_gone,
     lit,
+    max7219s,
     next_event,
     pictures,
     players,
@@ -107,6 +110,28 @@ def test_the_stop_post_step_acts_after_a_kill_of_everything(recorded, on_stop, l
     daemon.stop_post()
     assert (before[-1], daemon.shown()[-1]) == (0x81, left)
     assert len(daemon.shown()) > len(before)
+
+
+HOLDING_CHIPS = {
+    "MAX7219": partial(max7219s, 2),
+    "MAX7219-gpio": partial(max7219s, 2, **MAX7219_WIRINGS["all-gpio"]),
+    "TLC5947": partial(chain, "2 x TLC5947"),
+}
+
+
+@pytest.mark.parametrize("chips", HOLDING_CHIPS)
+@pytest.mark.parametrize(("on_stop", "left"), [("off", 0), ("keep", 0x81)])
+def test_chips_that_hold_their_picture_end_as_the_others_do(recorded, chips, on_stop, left):
+    daemon = recorded(HOLDING_CHIPS[chips](on_stop=on_stop))
+    daemon.leds.frame("panel", 0x81)
+    [player] = players(daemon.process.pid)
+    daemon.process.kill()
+    eventually(lambda: is_gone(player))
+    assert daemon.shown()[:2] == [0, 0x81]
+    assert daemon.shown()[-1] == left
+    daemon.record.write_text("")
+    daemon.stop_post()
+    assert daemon.shown() == ([0, left] if left else [0])
 
 
 def test_a_kept_picture_stays_up_and_stop_post_leaves_it_alone(recorded):

@@ -189,8 +189,8 @@ class Cascade:
         switches = self._oe_seen == _SWITCH_OE and self._le_seen in (_ENTER_LE, _LEAVE_LE)
         if switches and self._detecting:
             self._switch_mode(enters=self._le_seen == _ENTER_LE)
-        if self.latch_high:
-            self._load(self._all & ~self._edge_latched)
+        if self._open_latches:
+            self._load(self._open_latches)
 
     def _switch_mode(self, enters: bool) -> None:
         if self._st and enters == self.test_mode:
@@ -201,11 +201,16 @@ class Cascade:
         self.test_mode, self._spent = enters, 0
 
     @property
+    def _open_latches(self) -> int:
+        """The stages whose latches follow the register now."""
+        return self._all & ~self._edge_latched if self.latch_high else 0
+
+    @property
     def is_settled(self) -> bool:
         """Whether further clocks would only shift, so that `shift_many` may stand in."""
         steady = self._oe_seen == (0b11111 if self.enable_high else 0) and not self._le_seen
         testing = self.test_mode and not self.enable_high
-        return (steady or not self._detecting) and not self.latch_high and not testing
+        return (steady or not self._detecting) and not self._open_latches and not testing
 
     def shift_many(self, bits: int, count: int) -> int:
         """Clock `count` bits in at once. Return what the serial output showed before each."""
