@@ -10,9 +10,9 @@ PAGE = """\
 <!-- Made by docs/tools/chips_page.py. Edit that, or the catalogue. -->
 # Supported chips
 
-Every chip here is tested on virtual chips. **None has been tried on a board.** Chips may be mixed
-in a chain, and a [`[chip.NAME]` table](configuration.md#chips-of-your-own) adds any other plain
-shift register.
+Every chip here is tested on virtual chips. **None has been tried on a board.** Plain shift
+registers may be mixed in a chain, and a [`[chip.NAME]` table](configuration.md#chips-of-your-own)
+adds any other. The [MAX7219, MAX7221 and TLC5947](max7219.md) hold their own picture.
 
 ```sh
 ledctl chips                        # this list
@@ -70,7 +70,8 @@ from the STP16DP05. So every scan proves that it worked.
 Volts and current are the most for one output, and ground is the most for a whole chip. A MAX6921 or
 MAX6931 may source 540 mA in all; the other source drivers' totals are not known. A 74LS595 sinks 24
 mA, but sources only 2.6 mA. Below 4.5 V, a MAX6921's serial output is good for 4 MHz, a CD4094 for
-about 1 MHz and a 74HC595 for 5 MHz.
+about 1 MHz and a 74HC595 for 5 MHz. A MAX7219 is specified up to 40 mA, and a TLC5947 from 2 to
+30 mA. The TLC5947's own supply current is not known, and is left out of its heat.
 
 ## Current from REXT
 

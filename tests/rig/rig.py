@@ -28,7 +28,8 @@ GUEST_PACKAGES = (
 )
 # The guest has no network, so what the checks need goes in beforehand.
 CHECK_PACKAGES = [
-    "passwd, python3-paho-mqtt, python3-prometheus-client, mosquitto, mosquitto-clients"
+    "passwd, python3-paho-mqtt, python3-prometheus-client, mosquitto, mosquitto-clients",
+    "python3-freetype, xfonts-base, python3-luma.led-matrix",
 ]
 SUITES = ["bookworm", "trixie"]
 # Debian's name for the architecture, the package with its QEMU, QEMU's machine, the console.

@@ -173,7 +173,7 @@ def test_all_that_lies_above_the_protocol_works(start):
         restart(sandbox)
         assert pictures(leds, "sign") == [set(), picture]
     with leds.stream("sign") as stream:
-        stream.send_levels(bytes([255] * 3 + [0] * 253))
+        stream.levels(bytes([255] * 3 + [0] * 253))
         eventually(lambda: lit(leds, "sign") == {0, 1, 2})
     eventually(lambda: lit(leds, "sign") == picture)
     leds.blink("sign", modulate=True, period_ms=100)
@@ -181,7 +181,7 @@ def test_all_that_lies_above_the_protocol_works(start):
 
     assert "DIG1/SEGF" in ledctl(sandbox, "walk", "sign", "--outputs", "9", input="\n")
     ledctl(sandbox, "snapshot", sandbox.directory / "sign.png")
-    assert "problem" not in ledctl(sandbox, "doctor", sandbox.config_path, status=None)
+    assert "No problems, no warnings." in ledctl(sandbox, "doctor", sandbox.config_path)
 
 
 def test_a_neighbour_on_the_bus_neither_disturbs_it_nor_is_disturbed(start):
