@@ -30,6 +30,7 @@ GUEST_PACKAGES = (
 CHECK_PACKAGES = [
     "passwd, python3-paho-mqtt, python3-prometheus-client, mosquitto, mosquitto-clients",
     "python3-freetype, xfonts-base, python3-luma.led-matrix",
+    "triggerhappy",
 ]
 SUITES = ["bookworm", "trixie"]
 # Debian's name for the architecture, the package with its QEMU, QEMU's machine, the console.
