@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ledchain_core.config.model import Config
 from ledchain_core.config.targets import TargetPart, Targets, reaches_no_lamp
+from ledchain_core.design.unattended import can_be_dimmed
 from ledchain_core.displays.display import Lettering
 from ledchain_core.errors import Error, InvalidConfig
 from ledchain_core.follow import reader
@@ -17,7 +18,6 @@ from ledchain_core.follow.numerals import format_warning
 from ledchain_core.follow.whole_chains import whole_chain_warnings
 from ledchain_core.hints import suggestion
 from ledchain_core.names import normalised
-from ledchain_core.timing.planner import estimated_timing
 from ledchain_core.units import quoted
 
 
@@ -99,8 +99,9 @@ def _cautions(follows: list[Follow], config: Config) -> Iterator[str]:
 def _undimmable(follows: list[Follow], targets: Targets) -> Iterator[str]:
     for follow in follows:
         if follow.sets_brightness:
-            timing = estimated_timing(targets.layouts[normalised(follow.target)])
-            if not timing.can_loop and not timing.dims_by_pwm:
+            layout = targets.layouts[normalised(follow.target)]
+            chains_on_bus = 1 + len(targets.config.sharing_bus_with(layout.chain))
+            if not can_be_dimmed(layout, chains_on_bus):
                 yield f"{follow.target} cannot be dimmed as it is wired, so {follow.name} is idle."
 
 

@@ -12,6 +12,13 @@ from ledchain_core.timing.planner import estimated_timing
 from ledchain_core.units import quoted
 
 
+def can_be_dimmed(layout: Layout, chains_on_bus: int) -> bool:
+    if layout.chain.protocol.own_dimming:
+        return True
+    timing = estimated_timing(layout, chains_on_bus)
+    return timing.can_loop or timing.dims_by_pwm
+
+
 def unattended(targets: Targets, layout: Layout, chains_on_bus: int) -> Iterator[Finding]:
     chain, config = layout.chain, targets.config
     schedules = [
@@ -22,11 +29,9 @@ def unattended(targets: Targets, layout: Layout, chains_on_bus: int) -> Iterator
     levels = {"its brightness": chain.brightness}
     levels |= {f"the schedule {schedule.name}": schedule.brightness or 0 for schedule in schedules}
     dimmers = [setter for setter, level in levels.items() if 0 < level < 1]
-    if dimmers and not chain.protocol.own_dimming:
-        timing = estimated_timing(layout, chains_on_bus)
-        if not timing.can_loop and not timing.dims_by_pwm:
-            message = f"The chain cannot be dimmed, so {dimmers[0]} leaves it at full."
-            yield Finding("brightness", "warning", message, ways_to_more_depth(layout))
+    if dimmers and not can_be_dimmed(layout, chains_on_bus):
+        message = f"The chain cannot be dimmed, so {dimmers[0]} leaves it at full."
+        yield Finding("brightness", "warning", message, ways_to_more_depth(layout))
     for schedule in schedules:
         if schedule.blank and chain.on_off:
             yield _blanked_on_off(schedule, layout)

@@ -66,6 +66,13 @@ def test_check_refuses_what_cannot_dim(tmp_path):
         assert any(words in problem for problem in problems), words
 
 
+@pytest.mark.parametrize(("chips", "can_dim"), [("A6279", False), ("MAX7219", True)])
+def test_check_warns_of_a_chain_that_cannot_be_dimmed(tmp_path, chips, can_dim):
+    (tmp_path / "ledchain.toml").write_text(chain(f"8 x {chips}", enable=None, clock_hz=10_000))
+    (tmp_path / "follow.toml").write_text(on_file("daylight", "/x", DIMS))
+    assert ("daylight is idle" not in ledctl(None, "check", tmp_path / "ledchain.toml")) == can_dim
+
+
 def values_shown(readings):
     steadier = Steadier(Range(0, 400))
     return [value for value, _ in groupby(steadier.steadied(Number(x)).value for x in readings)]
