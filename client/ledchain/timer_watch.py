@@ -13,7 +13,7 @@ from ledchain_core.errors import InvalidArgument, NoDaemon, NoSuchTarget, Unavai
 
 _ROUNDING_S = 0.002  # the daemon rounds the time that remains up to a millisecond
 _RESUME_S = 5.0  # the time that a holder gets to resume its timer after a restart
-_LONGEST_SLEEP_S = 60.0  # a remembered timer goes by the system's clock, which may be set
+_LONGEST_SLEEP_S = 5.0  # a remembered timer goes by the system's clock, which may be set
 
 
 class TimerWatch(Generic[W]):

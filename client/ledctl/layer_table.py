@@ -64,6 +64,9 @@ def _asked(asked: Asked) -> str:
                 values.append(f"{key} {wording.percent(share)}")
             case "period_ms" | "length_ms", int(time_ms):
                 values.append(f"{key.removesuffix('_ms')} {wording.duration(time_ms / 1000)}")
+            case "up" | "tenths", is_given:
+                if is_given:
+                    values.append(key)
             case "text" | "format", _:
                 values.append(f'{key} "{value}"')
             case _:

@@ -40,6 +40,7 @@ def _row(page: Page) -> dict[str, str]:
         "DWELL": wording.duration(page["dwell_ms"] / 1000),
         "HOURS": page.get("hours", ""),
         **layer_cells(page),
+        "ORIGIN": "",  # it is "page" in every row
     }
 
 

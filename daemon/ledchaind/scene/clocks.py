@@ -48,7 +48,7 @@ class TimeOfDay(Animation):
 
     def _draw(self, text: str, unlit: str) -> Look:
         display, (asked_format, align, lettering) = self._display, self._clock
-        if asked_format and not display.fits(text, lettering):
-            text = re.sub(r"\d", "-", text)  # it has grown since, and cut short it would be wrong
         typeset = display.typeset(text, align, lettering, is_time=True, unlit=unlit)
+        if asked_format and typeset.scroll_steps > 1:  # cut short, the time would be a wrong one
+            typeset = display.typeset(re.sub(r"\d", "-", text), align, lettering, is_time=True)
         return self._drawn(typeset.levels_at(0))

@@ -156,7 +156,9 @@ def test_a_timer_that_could_mislead_is_refused_and_changes_nothing(start):
         leds.timer("n", 600, page=page)
     with pytest.raises(ledchain.InvalidArgument, match="each of the pages a, b"):
         leds.pause_timer("n")
+    leds.clock("n", "%H%M")
     reload(sandbox, chain("2 x A6279") + pointless)
+    assert number_on(leds) == "---"
     assert leds.pages("n") == []  # 10:00 would be cut short on three digits
     with pytest.raises(ledchain.InvalidArgument, match="as 599"):
         leds.timer("n", 9, tenths=True)

@@ -21,7 +21,7 @@ def chosen_timer(
             if timer_id in (None, layer.placement.id, timer.first_id) and not has_ended:
                 timers.append(layer)
     if not timers:
-        raise InvalidArgument(f"{display} has no timer, or not that one. Start one first.")
+        raise InvalidArgument(f"{display} has no timer, or none of that name. Start one first.")
     if timers[0].placement.page and len(timers) > 1:
         names = ", ".join(sorted(timer.place.name for timer in timers))
         raise InvalidArgument(f"{display} has a timer on each of the pages {names}. Name the page.")

@@ -1,6 +1,7 @@
 """This module lists the pages of a display."""
 
 from ledchain_core.config.model import Config
+from ledchain_core.times.span import DailySpan
 from ledchain_core.times.words import days_text, time_text
 from ledchaind.scene.animator import Animator
 from ledchaind.scene.layer import Layer
@@ -39,7 +40,12 @@ def page_reports(
         if name in configured:
             report["configured-effect"] = "clock" if configured[name].text is None else "text"
         if not layer.placement.caller and (span := configured[name].span):
-            hours = f"{time_text(span.from_s)}-{time_text(span.until_s)}"
-            report["hours"] = f"{hours} {days_text(span.days)}"
+            report["hours"] = _hours_text(span)
         reports.append(report)
     return reports
+
+
+def _hours_text(span: DailySpan) -> str:
+    if span.from_s == span.until_s == 0:
+        return days_text(span.days)
+    return f"{time_text(span.from_s)}-{time_text(span.until_s)} {days_text(span.days)}"
