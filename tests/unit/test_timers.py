@@ -1,7 +1,8 @@
-"""What a timer reads, at and between its edges."""
+"""What a timer reads, at and between its edges, and what a clock blinks."""
 
 import pytest
 
+from ledchain_core.displays.clocks import blinking_mark
 from ledchaind.scene.animations import FOREVER, MS
 from ledchaind.scene.effects import Timer
 from ledchaind.scene.timers import TimerRun, timer_text
@@ -35,3 +36,8 @@ def test_no_reading_falls_between_two_edges(up, tenths):
         assert run.text(at_ns) == run.text(next_ns - 1)
         at_ns = next_ns
     assert run.text(at_ns) == timer_text(run.timer, run.length_ns)
+
+
+def test_points_blink_only_in_a_time_that_has_no_colon():
+    formats = ["%H:%M", "%-I.%M", "%M.%S", "%d.%m.", "%d.%m. %R", "%H:%M.%S"]
+    assert "".join(map(blinking_mark, formats)) == ":..:::"

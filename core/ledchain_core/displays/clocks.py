@@ -11,7 +11,7 @@ from ledchain_core.units import quoted
 
 _FIELD_WIDTH = re.compile(r"%[-_0^#+]*[1-9]")
 _FIELD = re.compile(r"%[-_0^#]*(.)")
-_HOUR_AND_POINT = re.compile(r"%[-_0]?[HIkl]\.")
+_POINT_IN_A_TIME = re.compile(r"%[-_0]?[HIklM]\.")
 _LONGEST_TIME = time(22, 28, 28)
 _LONGEST_OF_DATE = {"A": "Wednesday", "B": "September", "d": "28", "e": "28", "m": "10", "j": "288"}
 
@@ -35,8 +35,9 @@ def clock_format(display: Display, asked: str, lettering: Lettering) -> str:
 
 
 def blinking_mark(time_format: str) -> str:
-    """Return what `blink_colon` blinks: the colon, or the point if that follows the hour."""
-    return "." if _HOUR_AND_POINT.search(time_format) else ":"
+    """Return what `blink_colon` blinks: the colon, or the point of a time like 12.30."""
+    has_colon = ":" in longest_time(time_format)
+    return "." if not has_colon and _POINT_IN_A_TIME.search(time_format) else ":"
 
 
 def longest_time(time_format: str) -> str:

@@ -66,8 +66,8 @@ class _Stretch(NamedTuple):
 class PageLoop:
     """A loop is the pages of one display, and the turn that they have come to.
 
-    The order is that of `configured_names`, and for the other pages that of their arrival. Of
-    several layers with one name, the uppermost is the page. Call `settle` before any change.
+    The order is that of `configured_names`, and for the other pages that of their arrival. A
+    requested page stands in for the configured one of its name. Call `settle` before any change.
     """
 
     def __init__(self, configured_names: Sequence[str], now_ns: int) -> None:
@@ -90,6 +90,10 @@ class PageLoop:
         self._present = self._ahead = None
 
     def remove(self, layer: Layer) -> None:
+        """Take a layer out, and undo its circular references, so that a large one is freed now."""
+        layer.has_turn = None
+        if isinstance(layer.animation, _FromEachTurn):
+            layer.animation = layer.animation.played
         self.layers.remove(layer)
         self._present = self._ahead = None
 
@@ -204,20 +208,20 @@ class _FromEachTurn(Animation):
     """This is the animation of a page that scrolls or plays, begun anew at each of its turns."""
 
     def __init__(self, page: Layer, loop: PageLoop) -> None:
-        self._page, self._loop, self._played = page, loop, page.animation
-        self.has_greys, self.steps = self._played.has_greys, self._played.steps
-        self.round_ns = self._played.round_ns
+        self._page, self._loop, self.played = page, loop, page.animation
+        self.has_greys, self.steps = self.played.has_greys, self.played.steps
+        self.round_ns = self.played.round_ns
 
     def look(self, now_ns: int) -> Look:
-        return self._played.look(now_ns - self._delay_ns(now_ns))
+        return self.played.look(now_ns - self._delay_ns(now_ns))
 
     def next_change_ns(self, now_ns: int) -> int:
         delay_ns = self._delay_ns(now_ns)
-        return self._played.next_change_ns(now_ns - delay_ns) + delay_ns
+        return self.played.next_change_ns(now_ns - delay_ns) + delay_ns
 
     def lit_steps(self, mask: int, now_ns: int) -> Iterator[tuple[int, int]]:
         delay_ns = self._delay_ns(now_ns)
-        for at_ns, cells in self._played.lit_steps(mask, now_ns - delay_ns):
+        for at_ns, cells in self.played.lit_steps(mask, now_ns - delay_ns):
             yield at_ns + delay_ns, cells
 
     def _delay_ns(self, now_ns: int) -> int:
