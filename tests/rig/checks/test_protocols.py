@@ -116,12 +116,36 @@ def test_scrolling_costs_less_than_with_luma(count, most_of_lumas):
     chain.forget()
     ours = measure.cpu_share(product.pids(), 3)
     assert chain.count("latches") > 3 * 25 * 4
+    print(f"{count} chips: {ours:.2%} CPU, luma {lumas:.2%}")
+    assert ours <= most_of_lumas * lumas
+
+
+def still_picture_cpu(count):
+    start(max7219_table(count), STRIP)
     ledctl("text", "sign", "OPEN")
     time.sleep(1)
-    still = measure.cpu_share(product.pids(), 5)
-    print(f"{count} chips: {ours:.2%} CPU, luma {lumas:.2%}; still {still:.3%}")
-    assert ours <= most_of_lumas * lumas
-    assert still < 0.001
+    return measure.cpu_share(product.pids(), 5)
+
+
+def test_a_still_four_in_one_costs_next_to_nothing():
+    board.Max7219s(4)
+    cpu = still_picture_cpu(4)
+    print(f"{cpu:.3%} CPU")
+    assert cpu < 0.001
+
+
+def test_a_long_still_sign_costs_little_more_than_its_bare_transfers():
+    """Each second, all 13 registers are written. The kernel's share of that grows with the sign."""
+    board.Max7219s(16)
+    cpu = still_picture_cpu(16)
+    sh("systemctl stop ledchaind")
+    with Path("/dev/spidev0.0").open("wb", buffering=0) as device:
+        before_s = time.process_time()
+        for _ in range(10 * 13):
+            device.write(bytes(2 * 16))
+        bare = (time.process_time() - before_s) / 10
+    print(f"{cpu:.3%} CPU, of which the bare transfers take {bare:.3%}")
+    assert cpu - bare < 0.0005
 
 
 @pytest.mark.parametrize("wiring", WIRINGS)
