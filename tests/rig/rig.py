@@ -31,6 +31,7 @@ CHECK_PACKAGES = [
     "passwd, python3-paho-mqtt, python3-prometheus-client, mosquitto, mosquitto-clients",
     "python3-freetype, xfonts-base, python3-luma.led-matrix",
     "triggerhappy",
+    "cockpit-bridge, cockpit-system, cockpit-ws, python3-websocket, sudo",
 ]
 SUITES = ["bookworm", "trixie"]
 # Debian's name for the architecture, the package with its QEMU, QEMU's machine, the console.
@@ -138,6 +139,7 @@ def make_disk(suite: str, needs: list[str]) -> Path:
     (root / "etc/fstab").write_text("/dev/vda / ext4 defaults 0 0\n")
     sh("chroot", root, "systemctl", "enable", "rig-agent.service")
     sh("chroot", root, "systemctl", "mask", "mosquitto.service")  # a check starts its own
+    sh("chroot", root, "systemctl", "disable", "cockpit.socket")
     disk = RUN / "disk.img"
     disk.unlink(missing_ok=True)
     sh("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "3G")
@@ -222,6 +224,8 @@ def run_pytest(folder: Path, arguments: list[str]) -> int:
     push(HERE.parents[1] / "debian/tests")  # the autopkgtest, for a check to run
     push(HERE.parents[1] / "dist/released")  # earlier packages, to upgrade from
     push(HERE.parent / "promises/releases.txt")
+    for page_package in HERE.parents[1].glob("dist/cockpit-ledchain_*_all.deb"):
+        push(page_package)
     return run(f"cd {push(folder.resolve())} && {pytest}")
 
 
