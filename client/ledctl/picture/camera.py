@@ -31,6 +31,10 @@ class Camera:
             if normalised(name) not in known:
                 raise no_such("chain or display", name, known)
         self._chosen = set(map(normalised, chosen) if chosen else known)
+        self._chosen_chains = set(self._chosen)
+        if chosen:  # a name that a chain and its display share then means the display
+            displays = (entry for entry in self._names if entry["kind"] == "display")
+            self._chosen_chains -= {entry["name"] for entry in displays}
         # By chain: its faults when they were last seen, and the lamps that they make faulty.
         self._faulty_by_chain: dict[str, tuple[list[Fault], list[Place]]] = {}
 
@@ -43,7 +47,7 @@ class Camera:
             faults = self._leds.faults(name) if status["faults"] else []
             faulty[name] = self._faulty_lamps(name, faults)
             misreads |= {entry["display"]: entry["misread"] for entry in status.get("misreads", ())}
-            if name in self._chosen:
+            if name in self._chosen_chains:
                 chains.append(self._chain(status, faults, faulty[name]))
         displays = [
             self._display(entry, faulty.get(entry["chain"], []), misreads.get(entry["name"], ""))

@@ -98,6 +98,8 @@ def test_a_display_may_have_the_name_of_its_chain(start):
     leds.set("total:0", "on")
     assert (lit(leds, "total"), leds.get("total")[0]["digit"]) == ({0, 60, 61}, 0)
     assert leds.get("total:7.dp")[0]["output"] == 7
+    ledctl(sandbox, "snapshot", sandbox.directory / "total.svg", "total")
+    assert "MAX7219" not in (sandbox.directory / "total.svg").read_text()
     leds.release("total")
     assert lit(leds, "total") == set()
 
