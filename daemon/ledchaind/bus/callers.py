@@ -51,6 +51,14 @@ class Callers:
         if name.startswith(":"):  # a connection's own name
             self._on_departure(name)
 
+    def is_bus_ending(self) -> bool:
+        """Return whether the bus is going down. It then drops its clients, and answers no more."""
+        try:
+            call_bus(self._connection, "GetId", "()")
+        except GLib.Error:
+            return True
+        return False
+
     def caller(self, sender: str) -> Caller:
         if sender not in self.known:
             credentials: dict[str, int] = {}

@@ -114,7 +114,10 @@ class Server(ServiceListener):
         def forget() -> None:
             if self._context and self._context.callers.known.pop(sender, None):
                 self._context.callers.take_descriptors.discard(sender)
-                self._service.requests.release_held(sender)
+                # A holder that a stopping bus drops before the service has not left, and resumes.
+                holds_layers = any(chain.held_by(sender) for chain in self._service.chains.values())
+                may_resume = holds_layers and self._context.callers.is_bus_ending()
+                self._service.requests.release_held(sender, may_resume)
 
         self._queues.after_calls_of(sender, forget)
 

@@ -60,6 +60,23 @@ def test_a_paused_timer_stands_through_a_reload_and_a_crash_and_then_runs_on(sta
     assert least_s - 0.002 <= counted_s <= time.monotonic() - before_s + 0.002
 
 
+def test_a_holder_that_a_stopping_bus_drops_before_the_daemon_resumes_what_it_had(start):
+    sandbox = start(four_digits())
+    leds, holder = sandbox.connect(), sandbox.connect()
+    holder.version()
+    crash(sandbox)  # the bus drops its oldest connections first
+    timer_id = holder.timer("n", 600, hold=True, page="timer")["id"]
+    text_id = holder.text("n", "1", hold=True)["id"]
+    remaining_ms = leds.pause_timer("n")["remaining_ms"]
+    sandbox.restart_bus()
+    eventually(lambda: "Back on the bus" in sandbox.log)
+    leds.release("n", id=text_id)
+    holder.timer("n", 600, hold=True, page="timer", resume=timer_id)
+    holder.text("n", "1", hold=True, resume=text_id)
+    [layer] = leds.layers("n")
+    assert (layer["paused"], layer["remaining_ms"]) == (True, remaining_ms)
+
+
 def test_a_remembered_timer_runs_on_through_a_reboot_once_the_time_is_known(start):
     config = four_digits(remember=True)
     sandbox = start(config, TZ=zone_at(12))
