@@ -46,6 +46,7 @@ class PagePlace(NamedTuple):
     name: str
     dwell_ms: int
     arrival: int = 0  # orders the pages that are not configured; a replacement inherits it
+    number: int | None = None  # of a configured page, among those of its display
 
 
 class LayerPlacement(NamedTuple):

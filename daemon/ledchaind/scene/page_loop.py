@@ -154,6 +154,8 @@ class PageLoop:
         """Return the key that sorts pages into the loop's order."""
         if place.name in self.configured_names:
             return self.configured_names.index(place.name), 0
+        if place.number is not None:  # a reload has removed it, and its follower has that number
+            return place.number, -1
         return len(self.configured_names), place.arrival
 
     def _stretch_at(self, now_ns: int) -> _Stretch:

@@ -123,6 +123,10 @@ def test_which_releases_take_pages_and_a_configured_page_returns(start):
     assert leds.release("n", all=True) == 1
     assert (number_on(leds), names(leds)) == ("1", ["one", "two"])
 
+    leds.text("n", "3", page="three")
+    reload(sandbox, four_digits() + page("two", "2"))
+    assert number_on(leds) == "2"
+
 
 def test_a_page_expires_and_the_start_picture_returns(start):
     leds = start(four_digits(start="clock")).connect()

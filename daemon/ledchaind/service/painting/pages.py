@@ -35,9 +35,10 @@ class ConfiguredPages:
             specs = []
             for page in config.pages.values():
                 if page.display in displays:
-                    names.setdefault(page.display, []).append(page.name)
+                    earlier_names = names.setdefault(page.display, [])
                     if self._is_in_its_hours(page, now_s):
-                        specs.append(spec_of(page, chain.layout))
+                        specs.append(spec_of(page, chain.layout, number=len(earlier_names)))
+                    earlier_names.append(page.name)
             chain.set_configured_pages(specs, names)
 
     def _is_in_its_hours(self, page: PageConfig, now_s: int) -> bool:
@@ -48,7 +49,7 @@ class ConfiguredPages:
         return page.span.began_s(now_s, utc_offset_s) is not None
 
 
-def spec_of(page: PageConfig, layout: Layout) -> LayerSpec:
+def spec_of(page: PageConfig, layout: Layout, number: int) -> LayerSpec:
     display = layout.displays_by_name[page.display]
     content: effects.Content
     if page.text is None:
@@ -69,7 +70,7 @@ def spec_of(page: PageConfig, layout: Layout) -> LayerSpec:
         priority=START_PRIORITY,
         origin=Origin.PAGE,
         colour=layer_colour(page.colour, has_own_colour=True),
-        page=PagePlace(page.name, page.dwell_ms),
+        page=PagePlace(page.name, page.dwell_ms, number=number),
     )
     effect = effects.OnDisplay(display.name, content, level_byte(page.level))
     mask = layout.lamps.cells_of(display.lamps)

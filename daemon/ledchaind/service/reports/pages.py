@@ -19,12 +19,12 @@ def page_reports(
     in_loop = loop.pages_at(now_ns) if loop else {}
     configured = {page.name: page for page in config.pages_on(display)}
     pages: dict[str, Layer] = {}
-    for name, page in configured.items():
+    for number, (name, page) in enumerate(configured.items()):
         if name in in_loop:
             pages[name] = in_loop[name]
         elif with_out_of_hours:
             animator = Animator(snapshot.layout, snapshot.calendar, snapshot.canvases)
-            pages[name] = animator.layer(spec_of(page, snapshot.layout))
+            pages[name] = animator.layer(spec_of(page, snapshot.layout, number))
     is_covered = not (top := top_layer(snapshot, display)) or not top.placement.page
     reports = []
     for name, layer in (pages | in_loop).items():
