@@ -34,6 +34,11 @@ def _reasons_to_be_dark(turn, lamp):
         reasons.add("blank")
     if not status["brightness"] and lamp not in turn.installation.relays:
         reasons.add("brightness")
+    chain = turn.installation.chains[lamp.chain]
+    if chain.keys["chips"][0] == "MAX7219":
+        brightest = max(after.lamps[mate]["shows"] for mate in chain.chip_mates(lamp))
+        if brightest and after.lamps[lamp]["level"] < 0.5:
+            reasons.add("brightness")
     if lamp in _spares_in_use(turn):
         reasons.add("spare")
         if after.chains[0].status["blanked"]:  # each LED that has a spare is on the first chain

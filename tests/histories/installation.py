@@ -20,6 +20,7 @@ CHIP_FAMILIES = [_ALLEGRO] * 4 + [
     [*_ALLEGRO * 2, (PLAIN_CHIP, 16)],
     [("TLC5916", 8), ("TLC5926", 16)],
 ]
+SELF_DIMMING_CHIPS = [("MAX7219", 64), ("TLC5947", 24)]
 FIGURES = {"0": "abcdef", "1": "bc", "2": "abdeg", "3": "abcdg", "4": "bcfg", "5": "acdfg"}
 FIGURES |= {"6": "acdefg", "7": "abc", "8": "abcdefg", "9": "abcdfg", "-": "g", " ": ""}
 READINGS = {shape: sign for sign, shape in FIGURES.items()} | {"cdefg": "6", "abcfg": "9"}
@@ -51,6 +52,15 @@ class Chain:
     @property
     def has_ti_chips(self):
         return self.keys["chips"][0].startswith("TLC")
+
+    @property
+    def is_dark_while_latched(self):
+        """Whether the chain is dark for an instant whenever its picture is sent again."""
+        return self.keys["chips"][0] == "TLC5947"
+
+    @property
+    def has_pwm(self):
+        return (self.keys["enable"] or "").startswith("pwm")
 
     def can_detect(self, lamp):
         return (
@@ -171,6 +181,7 @@ class Installation:
             chain.on_fault = dice.choice([None, "alarm", "horn"]) if chain.test else None
         self.schedules = self._draw_schedules()
         self.pages = self._draw_pages()
+        self._draw_protocol(self.chains[-1])
 
     def _draw_chain(self, number, tests):
         dice = self._dice
@@ -186,6 +197,17 @@ class Installation:
         if not self._has_relays and dice.random() < 0.3:
             keys["enable"] = f"pwm:{number}"
         return Chain(number, test, keys, through_on_off=dice.random() < 0.4)
+
+    def _draw_protocol(self, chain):
+        """A chain that is not scanned and has no relay may get chips that dim by themselves."""
+        if chain.test or any(relay.chain == chain.number for relay in self.relays):
+            return
+        part, outputs = self._dice.choice(SELF_DIMMING_CHIPS)
+        count = -(-len(chain.lamps) // outputs)
+        spare_outputs = list(range(len(chain.lamps), count * outputs))
+        chain.keys |= {"chips": [part] * count, "unused": spare_outputs or None, "refresh_hz": None}
+        chain.keys["enable"] = None if part == "MAX7219" else f"GPIO{24 - 2 * chain.number}"
+        chain.chip_of_output = [output // outputs for output in range(count * outputs)]
 
     def _add_display(self, chain, keys, digits, outputs):
         keys |= {"on_misread": self._dice.choice(["blank", "blank", "show"])}

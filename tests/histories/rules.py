@@ -143,7 +143,7 @@ def a_reload_changes_nothing_else(turn):
             yield "a chain's status changed", (old_status, new_status)
         stood_still = len(old.frame) == 1 and not isinstance(step, steps.Restart)
         pictures = set(new.pictures)
-        if chain.keys["enable"].startswith("pwm") and new.status["brightness"] < 1:
+        if chain.is_dark_while_latched or (chain.has_pwm and new.status["brightness"] < 1):
             pictures.discard(0)  # such a chain is dark while it is latched again, each second
         if stood_still and not is_concerned and pictures - old.frame:
             yield "a still picture blinked", [hex(picture) for picture in new.pictures[:6]]
