@@ -33,9 +33,10 @@ function followAdministrativeAccess() {
   const access = cockpitItself.proxy("cockpit.Superuser", "/superuser");
   let known = "";
   access.addEventListener("changed", () => {
-    if (!access.Current || access.Current === "init") return; // It is asking for the password.
-    if (known && known !== access.Current) reconnect();
-    known = access.Current;
+    const { Current: present = "" } = access;
+    const isAskingForPassword = present === "init";
+    if (known && known !== present && !isAskingForPassword) reconnect();
+    known = present;
   });
 }
 

@@ -51,8 +51,10 @@ export function lampName(place) {
 }
 
 /** @param {Misread} misread */
-export function misreading({ display, misread, meant }) {
-  return `${display} should show “${meant}”, but reads as “${misread}”`;
+export function misreading({ display, misread, meant, "on-misread": policy }) {
+  const wanted = `${display} should show “${meant}”`;
+  if (policy === "blank") return `${wanted}, but is blanked, since it would read as “${misread}”`;
+  return `${wanted}, but reads as “${misread}”${policy === "blink" ? ", so it blinks" : ""}`;
 }
 
 /**
@@ -106,7 +108,7 @@ export function hiding(hiddenBy) {
   /** @type {Record<string, string>} */
   const reasons = {
     blank: "its chain is blanked",
-    brightness: "its chain's brightness or power budget keeps it dark",
+    brightness: "its chain's brightness, power budget or way of dimming leaves it no light",
     misread: "its display would misread",
     spare: "it stands in as a spare",
     cathode: "a nixie lights one cathode at a time",

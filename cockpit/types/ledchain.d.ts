@@ -158,7 +158,9 @@ interface Chain {
   brightness: number;
   "base-brightness"?: number;
   "held-brightness"?: number;
+  "brightness-by"?: string;
   blanked: boolean;
+  "blanked-by"?: string;
   faults: number;
   tested: number;
   untested: number;

@@ -1,9 +1,11 @@
 """A chain's card dims, blanks and tests it, and claims no more than the chain does."""
 
+from pathlib import Path
+
 from playwright.sync_api import expect
 
 from bridges import lit
-from browsing import card, field, press
+from browsing import card, field, picture, press
 from support import eventually
 
 
@@ -51,6 +53,19 @@ def test_a_lamp_test_that_lights_nothing_says_so(sandbox, leds, visit):
     eventually(lambda: leds.chain("panel")["state"] == "waiting")
     press(panel, "Lamp test")
     expect(result).to_contain_text("leaves lamps dark: its chain is waiting")
+
+
+def test_the_shop_signs_max7219s_are_drawn_two_at_a_time(start, visit):
+    sandbox = start((Path(__file__).parents[2] / "examples/shop-sign/ledchain.toml").read_text())
+    leds = sandbox.connect()
+    leds.blank("modules", False)  # A schedule blanks it at night.
+    leds.brightness("modules", 1)
+    leds.set("sign:0,511", "on")
+    leds.set("sign:1-510", "off")
+    page = visit(sandbox)
+    eventually(lambda: picture(page, "sign", (64, 8))["cells"] == [0, 511])
+    expect(card(page, "modules").locator(".output")).to_have_count(128)
+    expect(card(page, "modules")).to_contain_text("A MAX7219 cannot dim one LED alone")
 
 
 def test_the_slider_shows_the_brightness_that_it_sets(sandbox, leds, visit):

@@ -69,7 +69,7 @@ def test_a_cover_is_told_for_as_long_as_it_lies_there(sandbox, leds, visit):
     expect(switch(page, "tür")).to_be_checked()
     page = reloaded(page)
     cover = f"Covered by “{MARKUP}”, at priority 150"
-    expect(row(page, "tür")).to_contain_text(cover)
+    expect(row(page, "tür")).to_contain_text(f"off · set to on{cover}")
     expect(card(page, "sign")).to_contain_text("at priority 150")
     expect(card(page, "sign").get_by_role("img")).to_have_accessible_name(
         f"Picture of sign: {MARKUP}"

@@ -53,18 +53,14 @@ export class ChainCard {
   /** @param {Board} board */
   update(board) {
     const chain = board.status.chains.find(({ name }) => name === this.chain.name) ?? this.chain;
-    const { blanked, brightness, layers, message, notices, "last-scan-usec": scanUsec } = chain;
+    const { blanked, brightness, layers } = chain;
     this.chain = chain;
     this.outputs.mark(board.deadLamps.filter((lamp) => lamp.chain === chain.name));
     fill(this.#badges, badge(...wording.health(chain)), blanked && badge("warning", "Blanked"));
     fill(this.blank, blanked ? "Unblank" : "Blank");
     // The slider sets the chain's own brightness, which a light sensor's factor multiplies.
     this.brightness.show(chain["base-brightness"] ?? brightness);
-    const dimmed =
-      "held-brightness" in chain && `A program dims it to ${wording.percent(brightness)}.`;
-    const scanned = scanUsec ? `Last scanned ${wording.moment(scanUsec / 1e6)}.` : "";
-    const notes = [message, dimmed, scanned, ...notices];
-    fill(this.#notes, ...notes.map((text) => text && make("p", { class: "quiet" }, text)));
+    fill(this.#notes, ...notesOn(chain).map((text) => text && make("p", { class: "quiet" }, text)));
     this.outcome.restOn(board.faultsKey, healthFacts(chain), brightness, layers);
   }
 
@@ -91,4 +87,17 @@ export class ChainCard {
     const reason = cover ? `${wording.owner(cover)} covers it` : wording.hiding(hiddenBy);
     return [note("warning", `The lamp test leaves lamps dark: ${reason}.`)];
   }
+}
+
+/** @param {Chain} chain */
+function notesOn(chain) {
+  const { "blanked-by": blankedBy, "brightness-by": dimmedBy, "last-scan-usec": scanUsec } = chain;
+  return [
+    chain.message,
+    blankedBy && `The schedule ${blankedBy} blanks it.`,
+    dimmedBy && `The schedule ${dimmedBy} sets its brightness.`,
+    "held-brightness" in chain && `A program dims it to ${wording.percent(chain.brightness)}.`,
+    scanUsec !== undefined && `Last scanned ${wording.moment(scanUsec / 1e6)}.`,
+    ...chain.notices,
+  ];
 }

@@ -4,7 +4,8 @@ import { field, form, make } from "../widgets/dom.js";
 import { RoundLamp } from "../widgets/light.js";
 import { Outcome } from "../widgets/outcome.js";
 
-const CHIPS_AT_ONCE = 8;
+const MOST_CHIPS_AT_ONCE = 8;
+const MOST_OUTPUTS_AT_ONCE = 128;
 const OUTPUTS_A_BANK = 8;
 
 export class Outputs {
@@ -22,6 +23,10 @@ export class Outputs {
   constructor(session, inspector, chain) {
     this.session = session;
     this.chain = chain;
+    const fittingChips = Math.floor(
+      MOST_OUTPUTS_AT_ONCE / Math.max(...new Set(chain["chip-outputs"])),
+    );
+    this.chipsAtOnce = Math.max(1, Math.min(MOST_CHIPS_AT_ONCE, fittingChips));
     this.firstOutputs = [0];
     for (const count of chain["chip-outputs"]) {
       this.firstOutputs.push(this.firstOutputs[this.firstOutputs.length - 1] + count);
@@ -56,8 +61,8 @@ export class Outputs {
   #finder() {
     const count = this.chain.chips.length;
     const ranges = make("select");
-    for (let first = 0; first < count; first += CHIPS_AT_ONCE) {
-      const last = Math.min(count, first + CHIPS_AT_ONCE) - 1;
+    for (let first = 0; first < count; first += this.chipsAtOnce) {
+      const last = Math.min(count, first + this.chipsAtOnce) - 1;
       const text = first < last ? `${first}–${last}` : `${first}`;
       ranges.append(make("option", { value: first }, text));
     }
@@ -66,7 +71,7 @@ export class Outputs {
     const row = make(
       "div",
       { class: "controls" },
-      count > CHIPS_AT_ONCE && field("Chips", ranges),
+      count > this.chipsAtOnce && field("Chips", ranges),
       field("Output", lamp),
       make("button", { "aria-haspopup": "dialog" }, "Inspect"),
     );
@@ -76,7 +81,7 @@ export class Outputs {
   /** @param {number} first */
   #showChips(first) {
     this.#shown.clear();
-    const types = this.chain.chips.slice(first, first + CHIPS_AT_ONCE);
+    const types = this.chain.chips.slice(first, first + this.chipsAtOnce);
     this.#chips.replaceChildren(...types.map((type, offset) => this.#chip(first + offset, type)));
   }
 

@@ -57,11 +57,11 @@ export function editPage(panel, page) {
   const fields = form(
     () => outcome.of(save),
     !page && session.controls(wideField("Name", name)),
+    session.controls(field("Shows", kind), field("Seconds", dwell)),
     textRow,
     formatRow,
-    session.controls(field("Shows", kind), field("Seconds", dwell), styling.element),
     page?.hours && note("warning", `Once changed, it shows at all hours, not only ${page.hours}.`),
-    session.controls(make("button", { class: "primary" }, "Save")),
+    session.controls(styling.element, make("button", { class: "primary" }, "Save")),
   );
   const title = page ? `Page ${page.name} of ${display.name}` : `New page of ${display.name}`;
   const dialog = openDialog(title, fields, outcome.element);

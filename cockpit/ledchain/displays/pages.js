@@ -38,7 +38,7 @@ export class PagesPanel {
     this.pages = pages;
     this.next.disabled = pages.filter((page) => page["in-loop"]).length < 2;
     fill(this.#list, ...pages.map((page) => this.#entry(page)));
-    const mayBeLost = pages.some((page) => page.id) && !chain?.remember;
+    const mayBeLost = pages.some((page) => page.id && !page.held) && !chain?.remember;
     const loss = `Changed pages last until the board restarts: ${chain?.name} lacks remember = true.`;
     fill(
       this.#notes,

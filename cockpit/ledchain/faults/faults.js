@@ -9,9 +9,6 @@ import { ENTRIES_AT_ONCE, entry, searchedTexts } from "./entry.js";
 import { downloadReport } from "./report.js";
 import { becauseUntested, healthFacts, lightAndTest, scan, untestedRemark } from "./testing.js";
 
-/** @type {Record<string, string>} */
-const ON_MISREAD = { blank: ", so it is blanked", blink: ", so it blinks" };
-
 /** @implements {View} */
 export class Faults {
   #consequences = make("ul", { class: "entries" });
@@ -104,8 +101,7 @@ function stoppedEntry({ name, state, message }) {
 
 /** @param {Misread} misread */
 function misreadEntry(misread) {
-  const cause = `Dead segments change its text${ON_MISREAD[misread["on-misread"]] ?? ""}.`;
-  return entry("bad", wording.misreading(misread), [], cause);
+  return entry("bad", wording.misreading(misread), [], "Dead segments change its text.");
 }
 
 /**

@@ -50,11 +50,13 @@ export class Layers {
    * @param {Layer[]} layers
    */
   async #releaseAll(layers) {
-    const owners = new Set(await Promise.all(layers.map(whose)));
+    const describe = async (/** @type {Layer} */ layer) =>
+      `${titleOf(layer)}: ${await whose(layer)}`;
+    const owners = new Set(await Promise.all(layers.map(describe)));
     const isAgreed = await confirmed(
       `Release every layer of ${this.target}?`,
       "Release them",
-      make("p", {}, "These lose what they show here, and may not paint it again:"),
+      make("p", {}, "These go, and their owners may not paint them again:"),
       make("ul", { class: "entries" }, ...[...owners].map((text) => make("li", {}, text))),
     );
     if (isAgreed) await this.#release(layers);
@@ -71,10 +73,9 @@ export class Layers {
   /** @param {Layer[]} alike */
   async #entry(alike) {
     const [layer] = alike;
-    const { effect, asked = {}, priority = 0, page } = layer;
+    const { effect, asked = {} } = layer;
     const endsInMs = effect === "timer" ? layer["ends-in-ms"] : layer["remaining-ms"];
-    let title = priority < 0 ? `${effect}` : `${effect}, priority ${priority}`;
-    if (page) title = `${effect}, page ${page}`;
+    const title = titleOf(layer);
     const facts = joined(
       " · ",
       asked.text !== undefined && `“${asked.text}”`,
@@ -116,6 +117,12 @@ function inLines(layers) {
     lines.get(key)?.push(layer);
   }
   return [...lines.values()];
+}
+
+/** @param {Layer} layer */
+function titleOf({ effect, priority = 0, page }) {
+  if (page) return `${effect}, page ${page}`;
+  return priority < 0 ? `${effect}` : `${effect}, priority ${priority}`;
 }
 
 /** @param {Layer[]} alike */

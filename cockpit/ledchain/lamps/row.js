@@ -65,33 +65,26 @@ export class Row {
     const effect = onTop.map((layer) => account.chosenEffect(layer, moving)).find(Boolean);
     const levels = onTop.map((layer) => account.evenLevel(layer) ?? layer.level ?? 0);
     const level = levels.reduce((most, next) => Math.max(most, next), 0);
-    const isOn = level > 0 || effect === "play";
-    const isGroup = this.entry.kind === "group";
-    fill(this.#state, wording.joined(" · ", isGroup && "group", stateInWords(effect, level)));
-
-    const led = board.leds.find(({ name }) => name === this.entry.name);
-    const spare = led && wording.spare(led, board);
-    this.#lamp.mark(!isGroup && faultyCount > 0);
-    fill(
-      this.#badges,
-      faultyCount > 0 && badge("bad", isGroup ? `${faultyCount} faulty` : "Faulty"),
-      spare && badge(...spare),
-    );
-
-    const foreign = onTop.filter((layer) => !account.isOwn(layer));
-    const cover = account.coverAmong(foreign, account.DEFAULT_PRIORITY);
+    const isLit = level > 0 || effect === "play";
+    const cover = coverAmong(onTop);
     // Under a cover the switch shows the setting, since that is all that it can change.
-    const isSetOn = cover ? (await this.lighting.looks()).some((look) => look.isOn) : isOn;
-    this.toggle.setAttribute("aria-checked", `${isSetOn}`);
-    const isPartial = this.lamps.some(
-      (lamp) => !account.coverAmong([lamp], account.DEFAULT_PRIORITY),
-    );
-    const darkness = isOn && this.#darkness(board.status);
+    const isOn = cover ? (await this.lighting.looks()).some((look) => look.isOn) : isLit;
+    this.toggle.setAttribute("aria-checked", `${isOn}`);
+    const words = [
+      this.entry.kind === "group" && "group",
+      stateInWords(effect, level),
+      isOn !== isLit && `set to ${isOn ? "on" : "off"}`,
+    ];
+    fill(this.#state, wording.joined(" · ", ...words));
+
+    const isPartial = this.lamps.some((lamp) => !coverAmong([lamp]));
+    const darkness = isLit && this.#darkness(board.status);
     fill(
       this.#notes,
       cover && note("warning", wording.cover(cover, isPartial)),
       darkness && note("warning", `Dark: ${wording.hiding(darkness)}.`),
     );
+    this.#showHealth(board, faultyCount);
     const states = board.status.chains.map((chain) => chain.state);
     this.outcome.restOn(effect, level, states);
   }
@@ -108,6 +101,21 @@ export class Row {
   }
 
   /**
+   * @param {Board} board
+   * @param {number} faultyCount
+   */
+  #showHealth(board, faultyCount) {
+    const led = board.leds.find(({ name }) => name === this.entry.name);
+    const spare = led && wording.spare(led, board);
+    this.#lamp.mark(Boolean(led) && faultyCount > 0);
+    fill(
+      this.#badges,
+      faultyCount > 0 && badge("bad", led ? "Faulty" : `${faultyCount} faulty`),
+      spare && badge(...spare),
+    );
+  }
+
+  /**
    * A blinking lamp has `hidden-by` only while it should be lit, so its chain is asked too.
    * @param {Status} status
    */
@@ -117,6 +125,15 @@ export class Row {
     const chains = [...new Set(dimmable.map((lamp) => lamp.chain))];
     return hiddenBy ?? chains.map((name) => account.darknessOfChain(status, name)).find(Boolean);
   }
+}
+
+/**
+ * Return the first of these layers that the switch cannot change.
+ * @param {Setter[]} onTop
+ */
+function coverAmong(onTop) {
+  const foreign = onTop.filter((layer) => !account.isOwn(layer));
+  return account.coverAmong(foreign, account.DEFAULT_PRIORITY);
 }
 
 /**
