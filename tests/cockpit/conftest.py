@@ -47,6 +47,8 @@ def _serve(sandbox, folder, port, password):
         COCKPIT / "usr/lib/cockpit/cockpit-ws",
         *("--no-tls", "--address", "127.0.0.1", "--port", port),
         COCKPIT_TEST_PASSWORD=password,
+        # Without a session bus, Debian 13's bridge crashes when the shell is loaded a second time.
+        DBUS_SESSION_BUS_ADDRESS=sandbox.address,
         DBUS_SYSTEM_BUS_ADDRESS=sandbox.address,
         HOME=str(folder),
         PATH=f"{COCKPIT}/usr/bin:{PROGRAMS}:{os.environ['PATH']}",

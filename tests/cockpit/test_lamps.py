@@ -38,7 +38,8 @@ def test_a_setting_outlasts_a_reload_and_being_switched_off(sandbox, leds, visit
         expect(dialog.get_by_label(label)).to_have_value(value)
     press(dialog, "Close")
     switch(page, "beacon").click()
-    eventually(lambda: asked(leds, "beacon")["level"] == 0)
+    expect(switch(page, "beacon")).not_to_be_checked()
+    assert asked(leds, "beacon")["level"] == 0
     page = reloaded(page)
     expect(row(page, "beacon")).to_contain_text("off")
     switch(page, "beacon").click()
