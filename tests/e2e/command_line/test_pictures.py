@@ -104,8 +104,8 @@ def test_snapshot(start, tmp_path):
     ledctl(sandbox, "snapshot", tmp_path / "all.svg")
     words = {element.text for element in ElementTree.parse(tmp_path / "all.svg").iter()}
     assert {"clock", "sign", "tank", "panel", "tube", "wall", "pump"} <= words
-    ledctl(sandbox, "snapshot", tmp_path / "sign.PNG", "sign")
-    with Image.open(tmp_path / "sign.PNG") as image:
+    ledctl(sandbox, "snapshot", tmp_path / "clock.PNG", "clock")
+    with Image.open(tmp_path / "clock.PNG") as image:
         assert (image.format, image.width > 2 * image.height) == ("PNG", True)
     assert ".svg or .png" in ledctl(sandbox, "snapshot", tmp_path / "a.jpg", status=2)
     assert "cannot write" in ledctl(sandbox, "snapshot", tmp_path / "no" / "a.svg", status=1)
@@ -121,7 +121,7 @@ def test_the_demo_tells_its_story_in_plain_lines_and_leaves_nothing(tmp_path_fac
 
 def test_the_demo_on_a_terminal_draws_and_can_be_interrupted():
     with on_a_terminal(None, "demo") as (demo, read_until):
-        assert "32x8 matrix" in read_until("on virtual chips")
+        assert "32x16 matrix" in read_until("on virtual chips")
         demo.send_signal(signal.SIGINT)
         read_until("\x1b[?25h")  # the cursor again
         assert demo.wait() == -signal.SIGINT
