@@ -20,16 +20,13 @@ of the group `ledchain` may call everything.
 busctl call org.ledchain1 /org/ledchain1 org.ledchain1.Manager Set 'sda{sv}' fault 1 0
 ```
 
-`gdbus call` works too. `dbus-send` cannot write an `a{sv}`, not even an empty one, so it can only
-read properties.
+`gdbus call` works too, but `dbus-send` cannot write an `a{sv}`. The interfaces are installed as
+`/usr/share/dbus-1/interfaces/org.ledchain1.xml`, from which `gdbus-codegen` makes
+[C bindings](../examples/recipes/frames.c).
 
-The interfaces are installed as `/usr/share/dbus-1/interfaces/org.ledchain1.xml`.
-[frames.c](../examples/recipes/frames.c) uses the C bindings that `gdbus-codegen` makes of it.
-In those, a byte array is a `GVariant`, and `OpenStream` also gives a list of descriptors.
-
-- Every method ends in options, `a{sv}`. An unknown key is refused by name. A number may come in any
-  integer type; in results it is `x`, unless another type is given.
-- Results may gain keys, and interfaces members. Nothing is ever removed or changed.
+- `options` is an `a{sv}`. An unknown key is refused, and a number may come in any integer type.
+- A method returns an `a{sv}` unless another type follows its name. A key with no type given is a
+  string, or if it is a number, `x`.
 - A method that paints replies when its picture is first latched. It replies at once if the request
   is queued for later, covered by a higher layer, or its chain is waiting for a device.
 - Properties are read-only and announce their changes.
@@ -52,15 +49,22 @@ def prose(comment: ElementTree.Element) -> str:
     return textwrap.dedent(comment.text or "").strip()
 
 
-def heading(member: ElementTree.Element) -> str:
-    name = member.get("name")
-    if member.tag == "property":
-        return f"Property `{member.get('type')} {name}`"
+def signature(member: ElementTree.Element) -> str:
+    """Return a method or signal with its arguments, less the types that the introduction gives."""
     inputs = [arg for arg in member.iter("arg") if arg.get("direction") != "out"]
     listed = ", ".join(f"{arg.get('type')} {arg.get('name')}" for arg in inputs)
-    if member.tag == "signal":
-        return f"Signal `{name}({listed})`"
-    return f"`{name}({listed}) -> {member[-1].get('type')}`"
+    call = f"{member.get('name')}({listed.replace('a{sv} options', 'options')})"
+    if member.tag == "signal" or member[-1].get("type") == "a{sv}":
+        return call
+    return f"{call} -> {member[-1].get('type')}"
+
+
+def list_item(member: ElementTree.Element, text: str) -> str:
+    if member.tag == "property":
+        title = f"`{member.get('name')}` ({member.get('type')})"
+    else:
+        title = f"`{signature(member)}`"
+    return f"- {title}: {textwrap.indent(text, '  ').lstrip()}\n"
 
 
 def commented(parent: ElementTree.Element) -> list[tuple[ElementTree.Element, str]]:
@@ -72,7 +76,13 @@ def page() -> str:
     parts = [INTRODUCTION]
     for interface, about in commented(ElementTree.parse(SOURCE, parser).getroot()):
         parts.append(f"## {interface.get('name')}\n\n{about}\n")
-        parts += [f"### {heading(member)}\n\n{text}\n" for member, text in commented(interface)]
+        members = commented(interface)
+        for member, text in members:
+            if member.tag == "method":
+                parts.append(f"### `{signature(member)}`\n\n{text}\n")
+        for tag, title in ("property", "Properties"), ("signal", "Signals"):
+            if items := [list_item(member, text) for member, text in members if member.tag == tag]:
+                parts.append(f"### {title}\n\n{''.join(items)}")
     return re.sub(r"\n{3,}", "\n\n", "\n".join(parts))
 
 

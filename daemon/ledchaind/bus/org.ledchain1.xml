@@ -2,16 +2,8 @@
 <!-- The D-Bus API. The daemon serves this file, and docs/dbus.md is made from its comments. -->
 <node>
   <!--
-  On `/org/ledchain1`. Paints and reads targets: a chain (`panel`), outputs of it (`panel:0-7,12`),
-  lamps under a select (`tube:11@3`), all of its lamps (`tube:all`), an LED, a group, a display, or
-  digits, LEDs or pixels of a display (`clock:2`, `clock:1.dp`). A request that reaches no lamp is
-  refused with `NoSuchTarget`.
-
-  Every method that paints a layer returns its `id` (t); and `failed` (as), if some of a group's
-  chains have failed and cannot show it yet. If any of the request does not show, it returns
-  `hidden-by` (s): [one of a lamp's reasons](health.md#the-account-of-a-lamp), or `layer`. With
-  `layer` comes `covered-by` (a{sv}), which has that layer's keys as in `Get`. It takes these
-  options:
+  This interface, on `/org/ledchain1`, paints and reads [targets](concepts.md#chains-lamps-and-targets).
+  Every method that paints a layer takes these options:
 
   - `priority` (u, 0-255, default 100): the highest wins, and the newest within a priority.
   - `duration-ms` (t): the layer ends after this long.
@@ -22,11 +14,15 @@
   - `colour` or `color` (s): like `#ff8000`, or a name. Lamps of one colour ignore it.
   - `prove` (b): answer only when all that the layer lights has been [tested](health.md#proof). The
     reply adds `proof` (s: `good`, `spare` or `dead`), `tested` (x), `faults` (aa{sv}) and
-    `on-spares` (as: LEDs). If that cannot be told, the error is `NoVerdict`. The layer stays either
-    way.
+    `on-spares` (as: LEDs). If that cannot be told, the error is `NoVerdict`.
   - `resume` (t): the `id` of a held layer that a restart of the daemon or the bus has ended. Send
     the same request with this, and the layer returns to its place among the others, on the lamps
     that nobody has released or replaced. If there are none, `LayerEnded` is sent.
+
+  Such a method returns the layer's `id` (t). If some of a group's chains have failed, `failed` (as)
+  names them. If any of the request does not show, `hidden-by` (s) is
+  [one of a lamp's reasons](health.md#the-account-of-a-lamp), or `layer`. With `layer` comes
+  `covered-by` (a{sv}), which describes the covering layer as `Get` does.
 
   `Set`, `Blink`, `Play` and `PlayPattern` also take `modulate` (b): dim what lies below instead of
   covering it. It is the default for digits of a display, so that they keep their text. Within
@@ -82,8 +78,8 @@
     <!--
     Take the layers of one priority off a target, whoever set them. Options: `priority` (u, default
     100), `all` (b: every priority), `label` (s: only those), `held` (b: only those that the caller
-    holds), `id` (t: only that layer, whatever its priority), `page` (s: only that page). Other
-    pages stay, unless `all`, `label`, `held` or `id` means them; configured ones always do.
+    holds), `id` (t: only that layer, whatever its priority), `page` (s: only that page). `all`,
+    `label`, `held` and `id` reach pages too, but never a configured one.
     Returns `released` (x), the number of layers touched.
     -->
     <method name="Release">
@@ -127,15 +123,16 @@
       <arg name="entries" type="aa{sv}" direction="out"/>
     </method>
     <!--
-    An entry for each name, with `name` and `kind`. A `chain` adds `outputs`; an `led` adds `chain`
-    and `output`, and `select` (s) if it has one; a `group` adds `members` (as) and `chains` (as); a
-    `display` adds `chain`, `type`, `width`, `height`, `multiplexed` (b) and `vfd` (b); a `pattern`
-    adds nothing. What has colours adds `channels` (as), and such an LED `lamps` (as), one for each.
-    Such an LED or display has `colour` (s), which is that of requests that name none.
-    An LED with a spare adds `spare` (s, a target) and `spare-state` (s, as in `Spares`); a display
-    has `misread` (s), and one of digits `points` (ax: the digits that have a point wired). LEDs and
-    displays may have a `description` (s). A matrix that is not turned as a whole has `tiles` (ax),
-    `tile-order` (ax), `tile-rotate` (ax, for each tile) and `tile-mirror` (b), as configured.
+    An entry for each name, with `name` and `kind`. A `pattern` has no more.
+
+    - A `chain` has `outputs`, and a `group` has `members` (as) and `chains` (as).
+    - An `led` has `chain` and `output`. It may have `select` (s), `spare` (s, a target) and
+      `spare-state` (s, as in `Spares`).
+    - A `display` has `chain`, `type`, `width`, `height`, `multiplexed` (b), `vfd` (b) and
+      `misread` (s). Digits have `points` (ax: those with a point wired). A matrix that is not turned as a
+      whole has `tiles` (ax), `tile-order` (ax), `tile-rotate` (ax, for each tile) and `tile-mirror` (b).
+    - LEDs and displays may have a `description` (s). Whatever has colours has `channels` (as). Such an
+      LED or display has its default `colour` (s), and such an LED has `lamps` (as), one for each channel.
     -->
     <method name="List">
       <arg name="options" type="a{sv}" direction="in"/>
@@ -145,8 +142,7 @@
     Returns `version`, `virtual` (b), `notices` (as), `chains` (aa{sv}) and `schedules` (aa{sv}).
     While a clock or a schedule depends on the time, there is also `time-synchronised` (b), if the
     system says.
-    Its `state-id` (s) stays the same for as long as requests stand, also through a crash or a restart.
-    After a start that lost them, as at a boot, it is another. Each chain has:
+    `state-id` (s) changes only when a start has lost the requests, as at a boot. Each chain has:
 
     - `name`, `state`, `health`, `message` (why it waits, failed or has no verdict; else empty).
     - `outputs`, `chips` (as), `chip-outputs` (ax), `vfd` (b), `bus`, `clock-hz`, `readback` (b),
@@ -162,11 +158,11 @@
       differ).
     - `frames-shown` (new pictures), `frames-dropped` (overtaken by a newer one),
       `frames-late` (timed pictures over 1 ms late, and refreshes that fell 0.25 ms behind).
-    - `faults` (x: their number), `tested`, and `untested` (x: the testable lamps that the last scan
-      passed over, or before the first scan all); once there has been a scan, `last-scan-usec` (since
-      1970) and `scan-duration-usec`; once one is proved, `single-clock` (the way); while a scan is
-      under way, `scan-progress` (d, 0 to 1); for a day after a TI chip has reported that it
-      [overheated](health.md#overheating), `overheated-usec` (since 1970).
+    - `faults` (x: their number), `tested`, and `untested` (x: testable lamps that the last scan
+      did not test).
+    - During a scan, `scan-progress` (d, 0 to 1). After one, `last-scan-usec` (since 1970),
+      `scan-duration-usec` and `single-clock` (the way that gave single pulses).
+    - For a day after a chip has [overheated](health.md#overheating), `overheated-usec` (since 1970).
     - If the last scan passed over lamps, `untested-reason`: `dark`, `on-off`, `link`, `no-verdict`
       or `unsettled`.
     - If it has any: `spares` (aa{sv}: `led`, `spare` and `state`) and `misreads` (aa{sv}:
@@ -246,7 +242,7 @@
       <arg name="object" type="o"/>
       <arg name="interfaces" type="a{sa{sv}}"/>
     </signal>
-    <!-- A reload removed one. -->
+    <!-- A reload removed a chain or display. -->
     <signal name="InterfacesRemoved">
       <arg name="object" type="o"/>
       <arg name="interfaces" type="as"/>
@@ -258,15 +254,16 @@
   written as `_` and two hex digits: `front-panel` is `front_2dpanel`.
 
   A fault has `chain`, `kind` (`open`, `intermittent`, `chip` or `link`), `since` (seconds since
-  1970) and `advice`; and where they apply `output`, `select` (s), `chip`, `pin`, `led`,
-  `spare-for` (an LED), `display`, `digit`, `segment`, `x`, `y`, `channel`, `length` (the outputs
-  measured), `message` and `description` (s). A `chip` fault has `lamps` (as): those that read open.
-  On a chip that also detects shorts, a fault has `condition`: the words `open or shorted`.
-  A fault that stands has `retested` (b): false if neither the last scan nor a proof since has
-  tested its lamp. Outside the history, an `intermittent` one has `clean-scans-needed`: it clears
-  after that many more. A past one in the history has `ended` (s): `mended`, `removed` (its lamp left the
-  configuration, or can no longer be tested) or `superseded` (`open` became `intermittent`, or the
-  reverse). Faults that cleared before version 0.3.0 lack it.
+  1970) and `advice`. Where they apply, it also has:
+
+  - Its place: `output`, `select` (s), `chip`, `pin`, `led`, `spare-for` (an LED), `display`, `digit`,
+    `segment`, `x`, `y`, `channel` and `description` (s).
+  - `message`, `length` (the outputs measured), `condition` (the words `open or shorted`), and for a
+    `chip` fault `lamps` (as: those that read open).
+  - While it stands, `retested` (b: the last scan or a later proof tested its lamp), and if it is
+    `intermittent`, `clean-scans-needed`.
+  - In the history since 0.3.0, `ended` (s): `mended`, `removed` (its lamp is gone or untestable) or
+    `superseded` (`open` became `intermittent`, or the reverse).
   -->
   <interface name="org.ledchain1.Chain">
     <!-- Paint the whole chain on or off: output n is bit `n % 8` of byte `n // 8`. -->
@@ -286,12 +283,10 @@
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
     <!--
-    A `SOCK_SEQPACKET` socket that takes a frame a packet, as `SetFrame` or `SetLevels` would, told
-    apart by length. The newest frame wins. A packet of another length closes the stream, and
-    closing it releases its layer. The first frame makes that layer, and the others keep its place
-    among the rest; once it has lost every lamp, the next frame makes a new one. Options:
-    `priority`, `label`, `colour`. `Unavailable` if the caller's connection cannot receive
-    descriptors; dbus-broker disconnects such a caller instead.
+    Returns a `SOCK_SEQPACKET` socket. Each packet is one picture, in the form of `SetFrame` or of
+    `SetLevels`, and the newest wins. A packet of another length closes the stream, and closing it
+    releases its layer. Options: `priority`, `label`, `colour`. The error is `Unavailable` if the
+    caller cannot receive descriptors; dbus-broker disconnects such a caller instead.
     -->
     <method name="OpenStream">
       <annotation name="org.gtk.GDBus.C.UnixFD" value="true"/>
@@ -313,7 +308,7 @@
       <arg name="options" type="a{sv}" direction="in"/>
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
-    <!-- Show the all-off picture, above all layers, or stop doing so, even for a schedule. -->
+    <!-- Darken the chain, or show its layers again, even against a schedule. -->
     <method name="SetBlanked">
       <arg name="blanked" type="b" direction="in"/>
       <arg name="options" type="a{sv}" direction="in"/>
@@ -326,8 +321,7 @@
       <arg name="result" type="a{sv}" direction="out"/>
     </method>
     <!--
-    The manager's `LampTest`, for this chain. Options: `colour`, `prove`, `hold`, `resume`,
-    `duration-ms`.
+    The manager's `LampTest`, for this chain.
     -->
     <method name="LampTest">
       <arg name="options" type="a{sv}" direction="in"/>
@@ -342,7 +336,7 @@
       <arg name="faults" type="aa{sv}" direction="out"/>
     </method>
     <!--
-    Faults past and present, the last to be raised first, whatever the clock said. A past one adds
+    Faults past and present, the newest first. A past one adds
     `cleared` (seconds since 1970). Up to 512; the option `offset` (u) skips that many.
     -->
     <method name="GetFaultHistory">
@@ -367,7 +361,7 @@
     </method>
     <!--
     Send data round the chain without latching it. Returns `length` (the outputs measured) and
-    `fastest-clock-hz` (the fastest rate tried, that came back clean: up to the chips' rating, or
+    `fastest-clock-hz` (the fastest rate that came back clean, up to the chips' rating, or
     `clock_hz` where the chip select latches or there is no SPI). `NoVerdict` if nothing comes back.
     -->
     <method name="MeasureLink">
@@ -404,11 +398,11 @@
     <property name="Blanked" type="b" access="read"/>
     <!-- From `SetHalfCurrent`. -->
     <property name="HalfCurrent" type="b" access="read"/>
-    <!-- Once, when a scan finds a fault. -->
+    <!-- A scan has found a fault. -->
     <signal name="FaultRaised">
       <arg name="fault" type="a{sv}"/>
     </signal>
-    <!-- Once, when it is gone. If it was not mended, the fault has `ended`. -->
+    <!-- A fault is gone. If it was not mended, it has `ended`. -->
     <signal name="FaultCleared">
       <arg name="fault" type="a{sv}"/>
     </signal>
@@ -555,7 +549,7 @@
     <property name="Misread" type="s" access="read"/>
   </interface>
 
-  <!-- Beside `org.ledchain1.Chain` when the daemon is virtual: faults in, pins out. -->
+  <!-- On each chain of a virtual daemon. It breaks the chips, and shows what they drive. -->
   <interface name="org.ledchain1.Virtual">
     <!--
     Open the target's LEDs on this chain. With the option `every` (u, 2 or more) they are open only
