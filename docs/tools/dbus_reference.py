@@ -25,8 +25,8 @@ busctl call org.ledchain1 /org/ledchain1 org.ledchain1.Manager Set 'sda{sv}' fau
 [C bindings](../examples/recipes/frames.c).
 
 - `options` is an `a{sv}`. An unknown key is refused, and a number may come in any integer type.
-- A method returns an `a{sv}` unless another type follows its name. A key with no type given is a
-  string, or if it is a number, `x`.
+- A method returns an `a{sv}` unless another type follows its name. Where a key of a result has no
+  type here, a number is `x` and a word is `s`.
 - A method that paints replies when its picture is first latched. It replies at once if the request
   is queued for later, covered by a higher layer, or its chain is waiting for a device.
 - Properties are read-only and announce their changes.
