@@ -17,6 +17,7 @@ class Painted(TypedDict):
     on_misread: NotRequired[str]
     hidden_by: NotRequired[str]  # why some of the request does not show
     covered_by: NotRequired["Setter"]  # the layer that hides it, if hidden_by is "layer"
+    waits_for_hours: NotRequired[str]  # of the configured page that it replaces, outside them
     # With `prove`:
     proof: NotRequired[str]  # "good", "dead", or "spare" if a spare stands in for each dead lamp
     tested: NotRequired[int]

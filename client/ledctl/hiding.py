@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 _REASONS = {
     "blank": ("its chain is blanked", "See: ledctl unblank"),
     "brightness": (
-        "its chain's brightness is 0, or its power budget is too small",
+        "its chain's brightness is 0, its power budget is too small, or a MAX7219 has a lamp that "
+        "is more than twice as bright",
         "See: ledctl status",
     ),
     "misread": ("dead segments would make its display misread", "See: ledctl faults"),

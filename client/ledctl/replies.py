@@ -23,6 +23,8 @@ def tell(target: str, painted: Painted) -> None:
     _tell_of_missing_glyphs(target, painted)
     if "hidden_by" in painted:
         _tell_of_hiding(target, painted)
+    if hours := painted.get("waits_for_hours"):
+        complain(f"this page of {target} shows only {hours}, as configured. It waits until then.")
     is_dead = painted.get("proof", "good") != "good"
     if is_dead or "misread" in painted:
         _tell_of_faults(target, painted)

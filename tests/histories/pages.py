@@ -14,7 +14,10 @@ def _showing(pages):
     return next((page["name"] for page in pages if page["showing"]), None)
 
 
-def _is_in_its_hours(keys, edits):
+def _is_due(turn, role, name):
+    """Return whether a page of this name is in its hours, as one that has none always is."""
+    edits = turn.bench.edits
+    keys = turn.installation.configured_pages(role, edits).get(name, {})
     return "from" not in keys or (keys["from"] == "11:00" and not edits.waits_for_sync)
 
 
@@ -29,11 +32,7 @@ def a_loop_has_each_page_once_and_in_order(turn):
         names, before = _names(pages), _names(turn.before.pages[role])
         configured = turn.installation.configured_pages(role, turn.bench.edits)
         requested = {page["name"] for page in pages if page["id"]}
-        first = [
-            name
-            for name, keys in configured.items()
-            if name in requested or _is_in_its_hours(keys, turn.bench.edits)
-        ]
+        first = [name for name in configured if _is_due(turn, role, name)]
         others = names[len(first) :]
         if names[: len(first)] != first or not requested.issuperset(others):
             yield "the configured pages are not those that come first", (first, names)
@@ -44,7 +43,7 @@ def a_loop_has_each_page_once_and_in_order(turn):
         if not (new := _new_page(turn, role)):
             continue
         labels = [page.get("label") for page in pages if page["name"] == new]
-        if labels != [turn.step.label]:
+        if labels != ([turn.step.label] if _is_due(turn, role, new) else []):
             yield "a page did not replace its namesake", (new, labels)
         awaited = {request.step.page for request in turn.bench.held() if request.is_suspended}
         if new not in {*before, *configured, *awaited} and names[-1:] != [new]:
@@ -56,7 +55,7 @@ def only_its_own_release_takes_a_page(turn):
     for role, pages in turn.before.pages.items():
         left = {page.get("label") for page in turn.after.pages[role]}
         for page in pages:
-            if not page["id"] or page["label"] in left:
+            if not page["id"] or page["label"] in left or not _is_due(turn, role, page["name"]):
                 continue
             is_released = isinstance(step, steps.Release) and (
                 step.priority is None or step.page == page["name"] or step.id_of == page["label"]
@@ -74,7 +73,7 @@ def the_turn_moves_only_when_told(turn):
         if sum(page["showing"] for page in pages) != bool(pages):
             yield "not just one page has its turn", pages
         was_showing = _showing(turn.before.pages[role])
-        if _new_page(turn, role) and step.prove:
+        if _new_page(turn, role) and step.prove and _is_due(turn, role, step.page):
             expected = step.page
         elif not was_showing or not set(names) & set(before):
             continue

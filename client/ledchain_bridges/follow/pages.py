@@ -72,7 +72,7 @@ class FedPages:
             self._unwanted.pop()
 
     def _check(self, page: _FedPage) -> None:
-        listed = self._leds.pages(page.follow.target)
+        listed = self._leds.pages(page.follow.target, all=True)
         ids = [entry["id"] for entry in listed if entry["name"] == page.follow.page]
         if page.layer_id not in ids:
             page.layer_id = 0

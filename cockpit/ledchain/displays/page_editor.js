@@ -60,7 +60,7 @@ export function editPage(panel, page) {
     session.controls(field("Shows", kind), field("Seconds", dwell)),
     textRow,
     formatRow,
-    page?.hours && note("warning", `Once changed, it shows at all hours, not only ${page.hours}.`),
+    page?.hours && note("plain", `It shows only ${page.hours}.`),
     session.controls(styling.element, make("button", { class: "primary" }, "Save")),
   );
   const title = page ? `Page ${page.name} of ${display.name}` : `New page of ${display.name}`;

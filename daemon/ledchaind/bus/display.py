@@ -26,7 +26,7 @@ from ledchaind.service.painting.requests import ChainPaint, PaintRequest
 from ledchaind.service.painting.timers import chosen_timer, set_paused
 from ledchaind.service.reports.asked import Report, layer_report
 from ledchaind.service.reports.displays import misread_text, shown_text, text_remarks
-from ledchaind.service.reports.pages import page_reports
+from ledchaind.service.reports.pages import hours_remark, page_reports
 from ledchaind.service.reports.shown import shown_levels
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.future import Future
@@ -261,13 +261,16 @@ class DisplayInterface:
     ) -> Future[Report]:
         readers.check_page_options(options)
         configured = self._service.chains.targets.config.pages.get(options.get("page", ""))
+        remark: Report = {}
         if configured and configured.display == self.Name:
             options.setdefault("dwell_ms", configured.dwell_ms)
+            remark = hours_remark(self._chain.snapshot(), configured)
         level = options.get("level", 1.0)
         effect = effects.OnDisplay(self.Name, content, level_byte(level))
         paint = ChainPaint(self.Chain, self._canvas.mask, effect, has_own_colour=has_own_colour)
         request = PaintRequest(name, [paint], layer_options(options, caller), ExactValues(level))
-        return paint_reply(self._service.requests.paint(request))
+        reply = paint_reply(self._service.requests.paint(request))
+        return tasks.then(reply, lambda report: report | remark) if remark else reply
 
     def _with_remarks(self, reply: Future[Report], typeset: Typeset) -> Future[Report]:
         """Add the remarks last, since a proof may find a dead segment meanwhile."""

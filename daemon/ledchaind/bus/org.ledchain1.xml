@@ -412,7 +412,8 @@
   On `/org/ledchain1/display/NAME`. The methods that paint also take `level` (d, default 1.0), the
   brightness of what they show. With `page` (s: a name) they paint a [page](displays.md#pages), which
   stays for `dwell-ms` (u; default: that of the configured page, or 5000) at each turn. A page takes no
-  `priority`, `fade-ms` or `count`.
+  `priority`, `fade-ms` or `count`. It keeps the hours of the configured page that it replaces; outside
+  those, the reply has them as `waits-for-hours` (s).
   -->
   <interface name="org.ledchain1.Display">
     <!--

@@ -67,7 +67,8 @@ class PageLoop:
     """A loop is the pages of one display, and the turn that they have come to.
 
     The order is that of `configured_names`, and for the other pages that of their arrival. A
-    requested page stands in for the configured one of its name. Call `settle` before any change.
+    requested page stands in for the configured one of its name. A configured page is a layer only
+    during its hours, and its stand-in keeps to those. Call `settle` before any change.
     """
 
     def __init__(self, configured_names: Sequence[str], now_ns: int) -> None:
@@ -133,13 +134,22 @@ class PageLoop:
         """Return the pages that are in the loop at a moment, by name and in its order."""
         begun = [layer for layer in self.layers if layer.placement.start_ns <= now_ns]
         uppermost = {layer.place.name: layer for layer in begun if not layer.placement.caller}
-        # A requested page replaces the one before for good, even if it has ended by that moment.
-        requested = {layer.place.name: layer for layer in begun if layer.placement.caller}
-        uppermost |= {
-            name: layer for name, layer in requested.items() if now_ns < layer.placement.end_ns
-        }
+        for name, page in self.requested_at(now_ns).items():
+            is_out_of_hours = name in self.configured_names and name not in uppermost
+            if not is_out_of_hours:
+                uppermost[name] = page
         in_order = sorted(uppermost.values(), key=lambda page: self._position_of(page.place))
         return {page.place.name: page for page in in_order}
+
+    def requested_at(self, now_ns: int) -> dict[str, Layer]:
+        """Return the pages that callers have painted, by name, in their hours or not."""
+        # A requested page replaces the one before for good, even if it has ended by that moment.
+        newest = {
+            layer.place.name: layer
+            for layer in self.layers
+            if layer.placement.caller and layer.placement.start_ns <= now_ns
+        }
+        return {name: page for name, page in newest.items() if now_ns < page.placement.end_ns}
 
     def page_after(self, earlier: PagePlace | None, now_ns: int) -> Layer:
         """Return the page that follows another, even if that has left. The loop must have one."""

@@ -144,8 +144,9 @@ class Stack:
             self._touch(loop.mask)
 
     def turn_to(self, page: Layer) -> None:
-        """Begin a page's turn at the moment of the last `settle`."""
-        if loop := self.loops.get(page.on_display.display):
+        """Begin a page's turn at the moment of the last `settle`, if it is in its hours."""
+        loop = self.loops.get(page.on_display.display)
+        if loop and page.place.name in loop.pages_at(self._settled_ns):
             loop.go_on_from(page.place, self._settled_ns, self._settled_ns)
             self._touch(loop.mask)
 

@@ -176,8 +176,13 @@ def test_a_page_is_in_the_loop_only_in_its_hours_once_the_time_is_known(start):
     assert "22:00-06:00 daily" in ledctl(sandbox, "pages", "n", "--all")
     with Timedated(sandbox, is_synchronised=True):
         eventually(lambda: names(leds) == ["day", "always"])
-    leds.text("n", "4", page="night")
-    assert (names(leds), number_on(leds)) == (["night", "day", "always"], "3")
+    assert "shows only 22:00-06:00 daily" in ledctl(sandbox, "text", "n", "4", "--page", "night")
+    assert "waits_for_hours" not in leds.text("n", "6", page="day")
+    assert (names(leds), number_on(leds)) == (["day", "always"], "3")
+    listed = [(entry["asked"]["text"], entry.get("hours")) for entry in leds.pages("n", all=True)]
+    assert listed == [("4", "22:00-06:00 daily"), ("6", "09:00-17:00 daily"), ("3", None)]
+    reload(sandbox, config.replace("22:00", "11:00").replace("09:00", "16:00"))
+    assert [entry["asked"]["text"] for entry in leds.pages("n")] == ["4", "3"]
 
     ends = time.gmtime(time.time() + 3)
     sandbox.environment["TZ"] = "UTC0"

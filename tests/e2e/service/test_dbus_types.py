@@ -33,6 +33,7 @@ CONFIG = (
     + digits(range(42, 50), name="row", grids=[59, 60, 61])
     + table("page.red", display="tile", text="I")
     + table("page.day", display="tile", text="I", days="daily")
+    + table("page.noon", display="tile", text="I", until="13:00", **{"from": "12:00"})
     + table("group", both=["panel:0", "other:1"])
     + schedule("dim", "1:00", "5:00", "other", brightness="50%")
     + schedule("dark", "1:00", "5:00", "other", blank=True)
@@ -196,6 +197,7 @@ def test_every_option_and_every_key_of_a_reply_has_its_documented_type(start):
         ask("Display.ShowLevel")
         ask("Display.ShowTimer")
         ask("Display.ShowText", "I", on="tile", font=("s", "builtin"), lines=("u", 1))
+        ask("Display.ShowText", "I", on="tile", page=("s", "noon"))
         ask("Chain.SetBrightness", 0.5, hold=("b", True))
         ask("Display.ShowClock", "%u", on="tube")
         for target in "panel:all", "other":
