@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from bridges import lit
-from browsing import MARKUP, card, field, inspect, press, reloaded, row, switch
+from browsing import MARKUP, card, field, inspect, open_tab, press, reloaded, row, switch
 from support import eventually
 
 
@@ -48,6 +48,7 @@ def test_a_displays_release_leaves_programs_layers_and_pages(sandbox, leds, visi
     page = visit(sandbox)
     price = card(page, "price")
     leds.text("price", "3", page="third", label="cockpit")
+    open_tab(price, "Text")
     field(price, "Text").fill("1")
     press(price, "Show")
     eventually(lambda: leds.display("price")["text"] == "1")

@@ -100,7 +100,8 @@ export class DisplayCard {
   /** @param {Layer | undefined} shown */
   async #begin(shown) {
     const { name, type } = this.display;
-    this.tabs?.choose(tabOf(shown));
+    const isInUse = this.element.contains(document.activeElement);
+    if (!isInUse) this.tabs?.choose(tabOf(shown));
     if (this.tabs && type !== "matrix") {
       const lamps = await this.session.daemon.firstLamps(name);
       const colons = lamps.filter((lamp) => lamp.segment === "colon");
