@@ -10,7 +10,7 @@ import click
 
 import ledchain
 from ledchain_core.colours import NAMES, parse_colour
-from ledchain_core.units import parse_duration_s, parse_level
+from ledchain_core.units import parse_duration_s, parse_level, parse_timer_length_s
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -153,6 +153,7 @@ def none_unless_given(ctx: click.Context, param: click.Parameter, given: bool) -
 
 LEVEL = Parsed("level", parse_level, "on", "off")  # gives 0.0 to 1.0
 DURATION_MS = Parsed("duration", _duration_ms)  # gives whole milliseconds
+TIMER_LENGTH_S = Parsed("duration", parse_timer_length_s)
 TARGET = Named("target", "chain", "led", "group", "display")
 CHAIN = Named("chain")
 DISPLAY = Named("display")

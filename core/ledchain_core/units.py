@@ -9,6 +9,8 @@ from ledchain_core.errors import InvalidArgument
 
 _QUANTITY = r"([+-]?(?:[0-9]{1,15}(?:[.,][0-9]{0,15})?|[.,][0-9]{1,15}))\s*([^\s0-9.,]*)"
 _THOUSANDS = r"[+-]?[1-9][0-9]{0,2},[0-9]{3}"
+# Minutes may pass 59 only where there are no hours, as in a match of 90:00.
+_TIMER_READING = r"(?:([0-9]{1,6}):(?=[0-5][0-9]:))?([0-9]{1,6}):([0-5][0-9](?:\.[0-9]{1,3})?)"
 _LEVEL_WORDS = {"on": 1.0, "true": 1.0, "off": 0.0, "false": 0.0}
 _SECONDS_IN = {"ms": 1e-3, "s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 
@@ -79,6 +81,19 @@ def parse_duration_s(duration: str) -> float:
         )
     number, unit = quantity
     return number * _SECONDS_IN[unit]
+
+
+def parse_timer_length_s(length: str) -> float:
+    """Return the seconds in a duration, or in a time as a timer shows it: M:SS or H:MM:SS."""
+    if ":" not in length:
+        return parse_duration_s(length)
+    match = re.fullmatch(_TIMER_READING, length.strip())
+    if not match:
+        raise InvalidArgument(
+            f"{quoted(length)} is not a timer's length. Write M:SS or H:MM:SS, like 10:00."
+        )
+    hours, minutes, seconds = (float(part or 0) for part in match.groups())
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def parse_picture(text: str) -> int:

@@ -3,6 +3,8 @@
 import pytest
 
 from ledchain_core.displays.clocks import blinking_mark
+from ledchain_core.errors import InvalidArgument
+from ledchain_core.units import parse_timer_length_s
 from ledchaind.scene.animations import FOREVER, MS
 from ledchaind.scene.effects import Timer
 from ledchaind.scene.timers import TimerRun, timer_text
@@ -41,3 +43,11 @@ def test_no_reading_falls_between_two_edges(up, tenths):
 def test_points_blink_only_in_a_time_that_has_no_colon():
     formats = ["%H:%M", "%-I.%M", "%M.%S", "%d.%m.", "%d.%m. %R", "%H:%M.%S"]
     assert "".join(map(blinking_mark, formats)) == ":..:::"
+
+
+def test_a_length_is_read_as_a_timer_shows_it():
+    lengths = {"1:30": 90, "90:00": 5400, "1:02:03": 3723, "0:24.5": 24.5, "10min": 600}
+    assert {text: parse_timer_length_s(text) for text in lengths} == lengths
+    for text in "1:5", "1:60", "1:60:00", "1:2:03", ":30", "-1:30", "1:00:00:00":
+        with pytest.raises(InvalidArgument, match="M:SS"):
+            parse_timer_length_s(text)

@@ -171,7 +171,7 @@ class DisplayInterface:
             align=options.get("align", "right"),
             lettering=self._lettering(options),
         )
-        longest = longest_text(timer)
+        longest = longest_text(self._display, timer)
         typeset = self._display.typeset(longest, timer.align, timer.lettering, is_time=True)
         return self._with_remarks(self._show("timer", timer, options, caller), typeset)
 

@@ -172,7 +172,7 @@ class Animator:
                     return drawn(display.typeset(text, align, lettering, is_time=True).levels_at(0))
 
                 run = TimerRun(content, start_ns, self.calendar)
-                return Counting(run, look_of_reading, is_grey)
+                return Counting(run, display, look_of_reading, is_grey)
             case _:
                 assert_never(content)
 

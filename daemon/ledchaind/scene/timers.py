@@ -16,6 +16,7 @@ from ledchaind.scene.animations import FOREVER, MS, SECOND_NS, Animation, Calend
 from ledchaind.scene.effects import Timer
 
 _TENTH_NS, _MINUTE_NS = 100 * MS, 60 * SECOND_NS
+_LONGEST_IN_SECONDS_MS = 99_000
 
 
 class TimerRun(NamedTuple):
@@ -51,8 +52,8 @@ class TimerRun(NamedTuple):
     def remaining_ns(self, now_ns: int) -> int:
         return self.length_ns - self.elapsed_ns(now_ns)
 
-    def text(self, now_ns: int) -> str:
-        text = timer_text(self.timer, self.elapsed_ns(now_ns))
+    def text(self, now_ns: int, in_seconds: bool = False) -> str:
+        text = timer_text(self.timer, self.elapsed_ns(now_ns), in_seconds)
         return re.sub(r"\d", "-", text) if self.is_in_doubt else text
 
     def next_change_ns(self, now_ns: int) -> int:
@@ -89,18 +90,21 @@ class TimerRun(NamedTuple):
 class Counting(Animation):
     """This animation shows a timer, and draws it anew whenever its last figure changes."""
 
-    def __init__(self, run: TimerRun, draw: Callable[[str], Look], has_greys: bool) -> None:
+    def __init__(
+        self, run: TimerRun, display: Display, draw: Callable[[str], Look], has_greys: bool
+    ) -> None:
         self._run, self._draw = run, draw
+        self._in_seconds = _shows_in_seconds(display, run.timer)
         self.has_greys, self.moves = has_greys, not run.is_paused
 
     def look(self, now_ns: int) -> Look:
-        return self._draw(self._run.text(now_ns))
+        return self._draw(self._run.text(now_ns, self._in_seconds))
 
     def next_change_ns(self, now_ns: int) -> int:
         return self._run.next_change_ns(now_ns)
 
 
-def timer_text(timer: Timer, elapsed_ns: int) -> str:
+def timer_text(timer: Timer, elapsed_ns: int, in_seconds: bool = False) -> str:
     """Return a reading. A count-down rounds up, so that zero appears when the time is over."""
 
     def count_of(unit_ns: int) -> int:
@@ -110,28 +114,39 @@ def timer_text(timer: Timer, elapsed_ns: int) -> str:
 
     if timer.shows_tenths and (tenths := count_of(_TENTH_NS)) < _MINUTE_NS // _TENTH_NS:
         return f"{tenths // 10:02}.{tenths % 10}"
+    if in_seconds:
+        return str(count_of(SECOND_NS))
     minutes, seconds = divmod(count_of(SECOND_NS), 60)
     if minutes < 60:
         return f"{minutes}:{seconds:02}"
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def longest_text(timer: Timer) -> str:
-    return timer_text(timer, timer.length_ms * MS if timer.counts_up else 0)
+def _shows_in_seconds(display: Display, timer: Timer) -> bool:
+    """Return whether a timer shows seconds alone, as a shot clock of two digits must."""
+    return timer.length_ms <= _LONGEST_IN_SECONDS_MS and not display.fits("0:00", timer.lettering)
+
+
+def longest_text(display: Display, timer: Timer) -> str:
+    elapsed_ns = timer.length_ms * MS if timer.counts_up else 0
+    return timer_text(timer, elapsed_ns, _shows_in_seconds(display, timer))
 
 
 def check_timer_fits(display: Display, timer: Timer) -> None:
     """Raise InvalidArgument if any reading of a timer would show as another number."""
-    longest = longest_text(timer)
-    readings = [longest, "59.9"] if timer.shows_tenths else [longest]
-    for reading in readings:
+
+    def require_room(reading: str, remedy: str) -> None:
         for figure in "0123456789":  # in some fonts they differ in width
             if not display.fits(re.sub(r"\d", figure, reading), timer.lettering):
                 smaller_font = ", or choose a smaller font" if display.font_names else ""
                 raise InvalidArgument(
-                    f"A time like {quoted(reading)} does not fit {display.name}. Give a shorter "
-                    f"time{smaller_font}."
+                    f"A time like {quoted(reading)} does not fit {display.name}. "
+                    f"{remedy}{smaller_font}."
                 )
+
+    if timer.shows_tenths:
+        require_room("59.9", "Leave out tenths")
+    require_room(longest_text(display, timer), "Give a shorter time")
     if timer.shows_tenths:
         typeset = display.typeset("59.9", timer.align, timer.lettering, is_time=True)
         if "." in typeset.omitted:

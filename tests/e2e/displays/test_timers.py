@@ -1,6 +1,7 @@
 """Timers, and the format and blinking colon of clocks."""
 
 import asyncio
+import math
 import subprocess
 import time
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ import pytest
 
 import ledchain
 import ledchain.aio
-from panels import chain, crash, digits, forget, reboot, reload, scanned, table, watch, zone_at
+from panels import chain, crash, digits, forget, lit, reboot, reload, scanned, table, watch, zone_at
 from readings import four_digits, number_of, number_on, numbers_shown
 from support import LEDCTL, environment, eventually, ledctl
 from timedate_stand_in import Timedated
@@ -156,6 +157,8 @@ def test_a_timer_that_could_mislead_is_refused_and_changes_nothing(start):
     leds.text("n", "7")
     for words, complaint in [
         (["1h"], '"1:00:00" does not fit'),
+        (["1:00:00"], '"1:00:00" does not fit'),
+        (["1:60"], "Write M:SS or H:MM:SS"),
         (["--pause"], "has no timer"),
         (["1s", "--pause"], "Give no time"),
         (["--pause", "--tenths"], "--tenths is for starting"),
@@ -179,6 +182,25 @@ def test_a_timer_that_could_mislead_is_refused_and_changes_nothing(start):
     assert leds.pages("n") == []  # 10:00 would be cut short on three digits
     with pytest.raises(ledchain.InvalidArgument, match="as 599"):
         leds.timer("n", 9, tenths=True)
+
+
+def test_a_length_may_be_written_as_it_shows_and_two_digits_count_seconds(start):
+    sandbox = start(four_digits())
+    leds = sandbox.connect()
+    ledctl(sandbox, "timer", "n", "1:30")
+    assert leds.get_timer("n")["asked"]["length_ms"] == 90_000
+
+    reload(sandbox, chain("2 x A6279") + digits(digits=[0, 8], name="n"))
+    assert "omitted" not in leds.timer("n", 99)
+    with pytest.raises(ledchain.InvalidArgument, match='"1:40" does not fit'):
+        leds.timer("n", 100)
+    with pytest.raises(ledchain.InvalidArgument, match="Leave out tenths"):
+        leds.timer("n", 24, tenths=True)
+    leds.timer("n", 90)
+    seconds = math.ceil(leds.pause_timer("n")["remaining_ms"] / 1000)
+    counted = lit(leds)
+    leds.text("n", str(seconds))
+    assert counted == lit(leds)
 
 
 KINDS = {
