@@ -228,12 +228,12 @@ def _missing_object(
     known = [entry["name"] for entry in entries if entry["kind"] == kind]
     if names.normalised(name) in known:
         return None
-    actual = {entry["name"]: entry["kind"] for entry in entries}.get(names.normalised(name))
-    if actual:
-        article = "an LED" if actual == "led" else f"a {actual}"
-        return errors.NoSuchTarget(
-            f"{quoted(name)} is {article}, not a {kind}. {_choices(kind, known)}"
-        )
+    if actual := {entry["name"]: entry for entry in entries}.get(names.normalised(name)):
+        article = "an LED" if actual["kind"] == "led" else f"a {actual['kind']}"
+        hint = _choices(kind, known)
+        if kind == "chain" and "chain" in actual:
+            hint = f"Its chain is {actual['chain']}."
+        return errors.NoSuchTarget(f"{quoted(name)} is {article}, not a {kind}. {hint}")
     return no_such(kind, name, known)
 
 

@@ -67,16 +67,18 @@ class Named(Parsed):
             with ledchain.connect(bus, timeout_s=_COMPLETION_TIMEOUT_S) as leds:
                 if ":" in incomplete and self.name == "target":
                     return _parts_of(leds, incomplete.partition(":")[0])
-                return [entry["name"] for entry in leds.names() if entry["kind"] in self._kinds]
+                names = (entry["name"] for entry in leds.names() if entry["kind"] in self._kinds)
+                return list(dict.fromkeys(names))  # a display may have its chain's name
         except ledchain.Error:
             return []
 
 
-class PageName(Parsed):
-    """This kind of argument is a page, completed from those of the verb's first argument."""
+class NameOnDisplay(Parsed):
+    """This kind of argument is a page or a font, completed from the verb's display."""
 
-    def __init__(self) -> None:
+    def __init__(self, names_on: Callable[[ledchain.Client, str], list[str]]) -> None:
         super().__init__("name", str)
+        self._names_on = names_on
 
     def _words(self, ctx: click.Context, incomplete: str) -> list[str]:
         bus = ctx.find_root().params.get("bus")
@@ -84,13 +86,13 @@ class PageName(Parsed):
         display = ctx.params.get("display") or ctx.params.get("target") or "".join(ctx.args[:1])
         try:
             with ledchain.connect(bus, timeout_s=_COMPLETION_TIMEOUT_S) as leds:
-                return [page["name"] for page in leds.pages(display, all=True)]
+                return self._names_on(leds, display)
         except ledchain.Error:
             return []
 
 
 def _parts_of(leds: ledchain.Client, name: str) -> list[str]:
-    """Return a target for lamp lamp of a chain, or for lamp segment of a display's digits."""
+    """Return a target for each lamp of a chain, or for each segment of a display's digits."""
     from ledchain.reports import lamp_of
 
     if any(entry["name"] == name and entry["kind"] == "chain" for entry in leds.names()):
@@ -158,7 +160,8 @@ TARGET = Named("target", "chain", "led", "group", "display")
 CHAIN = Named("chain")
 DISPLAY = Named("display")
 PATTERN = Named("pattern")
-PAGE = PageName()
+PAGE = NameOnDisplay(lambda leds, display: [page["name"] for page in leds.pages(display, all=True)])
+FONT = NameOnDisplay(lambda leds, display: leds.display(display)["fonts"])
 PICTURED = Named("name", "chain", "display")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -198,7 +201,7 @@ def lettering_options(verb: F) -> F:
     lines_help = "Break the text into up to N lines, on a matrix."
     verb = click.option("--lines", type=click.IntRange(1), metavar="N", help=lines_help)(verb)
     font_help = "On a matrix: builtin, double, or a name from [font] in the configuration."
-    return click.option("--font", metavar="NAME", help=font_help)(verb)
+    return click.option("--font", type=FONT, help=font_help)(verb)
 
 
 def page_options(verb: F) -> F:

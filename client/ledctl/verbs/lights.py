@@ -172,7 +172,11 @@ def release(
         target, priority=priority, all=everything or None, label=label, id=layer_id, page=page
     ):
         return
-    if page is not None:
+    from ledctl import whole_chain
+
+    if any(layer["id"] for layer in whole_chain.layers_left_out(leds, target)):
+        complain(f"nothing released: {whole_chain.advice(target)}")
+    elif page is not None:
         complain(
             f"nothing released: no request has given {target} a page {quoted(page)}. A configured "
             f"page stays until it leaves the configuration. See: ledctl pages {target}"

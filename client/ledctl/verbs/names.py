@@ -6,9 +6,9 @@ from itertools import groupby
 import click
 
 from ledchain.reports import Lamp, Layer, Name, lamp_of
-from ledctl import params, wording
+from ledctl import params, whole_chain, wording
 from ledctl.layer_table import Row, layer_cells, print_rows
-from ledctl.output import print_json, say
+from ledctl.output import complain, print_json, say
 from ledctl.service import connect
 
 # Neighbouring lamps share a row only if these keys are equal.
@@ -68,9 +68,14 @@ def get(target: str, layers: bool, as_json: bool) -> None:
     if as_json:
         print_json(leds.layers(target) if layers else leds.get(target))
     elif not layers:
-        print_rows(_lamp_rows(leds.get(target)))
+        lamps = leds.get(target)
+        print_rows(_lamp_rows(lamps))
+        if not lamps and whole_chain.is_chain(leds, target):
+            complain(whole_chain.advice(target))
     elif found := leds.layers(target):
         print_rows(map(_layer_row, found))
+    elif whole_chain.layers_left_out(leds, target):
+        complain(whole_chain.advice(target))
     else:
         say(f"{target} has no layers.")
 
