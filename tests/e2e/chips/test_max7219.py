@@ -99,6 +99,7 @@ def test_each_chip_has_the_intensity_of_its_brightest_lamp(start):
     assert (lit(leds), intensities(leds)) == ({0, 1, 64}, [15, 3])
     account = [(lamp["shows"], lamp.get("hidden_by")) for lamp in leds.get("panel:0-2,64")]
     assert account == [(1, None), (1, None), (0, "brightness"), (pytest.approx(7 / 31, 0.01), None)]
+    assert "below half the level" in ledctl(sandbox, "doctor", status=None)
 
     leds.brightness("panel", "1%")
     assert (lit(leds), intensities(leds)) == ({0, 1, 64}, [0, 0])

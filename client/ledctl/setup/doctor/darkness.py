@@ -21,6 +21,14 @@ def dark_findings(leds: ledchain.Client, chain: ChainStatus) -> Iterator[Finding
     lamps = leds.lamps(chain["name"])
     hidden = Counter(lamp["hidden_by"] for lamp in lamps if "hidden_by" in lamp)
     yield from _whole_chain(chain, hidden["blank"] + hidden["brightness"] or None)
+    if hidden["brightness"] and chain["brightness"] and chain["power_scale"]:
+        first = next(lamp for lamp in lamps if lamp.get("hidden_by") == "brightness")
+        message = (
+            f"{lamp_name(first)} is dark, since its balance is 0, or it is on a MAX7219 and below "
+            "half the level of another lamp."
+        )
+        remedy = "Raise its balance or its level."
+        yield Finding("dark", "note", message, remedy=remedy, value=hidden["brightness"])
     for entry in chain.get("misreads", ()):
         misread = wording.misread(entry["display"], entry["misread"], entry["on_misread"])
         message = f"{misread[0].upper()}{misread[1:]}."

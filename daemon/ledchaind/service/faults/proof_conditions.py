@@ -97,7 +97,7 @@ def _error_for(chain: Chain, hindrance: Hindrance) -> NoVerdict:
             f"{placement.priority}{label}). Release that, or use a higher priority.",
         )
     causes = {
-        HiddenBy.BRIGHTNESS: "its brightness is 0, or its power budget is too small",
+        HiddenBy.BRIGHTNESS: "its brightness, power budget or way of dimming leaves it no light",
         HiddenBy.MISREAD: "dead segments make its display misread. See: ledctl faults",
         HiddenBy.SPARE: "it is in use as the spare of a dead LED. Mend that LED",
         HiddenBy.CATHODE: "another figure of the same tube is lit. Light only one",
