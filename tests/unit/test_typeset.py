@@ -89,7 +89,7 @@ def test_digits_report_a_dropped_accent_but_not_another_spelling(kind, typed, pl
     assert typeset_digits(typed, FONTS[kind], {}) == (digits, reported)
 
 
-@pytest.mark.parametrize("text", ["日", "½", "≠", "⁴", "\x1b", "😀", SUBSTITUTE])
+@pytest.mark.parametrize("text", ["日", "⅓", "≠", "⁴", "\x1b", "😀", SUBSTITUTE])
 def test_what_has_no_honest_glyph_is_substituted_and_reported_once(text):
     assert seven(f"1{text}") == "06 49"
     assert typeset_digits(text * 2, FONTS["7-segment"], {})[1] == text

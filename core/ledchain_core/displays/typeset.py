@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledchain_core.displays.fonts import SUBSTITUTE
-from ledchain_core.displays.fonts.built_in import BUILTIN, FONTS
+from ledchain_core.displays.fonts.built_in import TUBE_FONT
 from ledchain_core.displays.fonts.font import Rows
 from ledchain_core.displays.fonts.spelling import (
     equivalents,
@@ -60,9 +60,8 @@ def typeset_digits(
 
 def typeset_dots(text: str, glyphs: Mapping[str, Rows]) -> tuple[list[Rows], str]:
     """Return the rows of each character in the 5x7 font, and the substituted characters."""
-    font = FONTS[BUILTIN]
-    names, substituted = spell_text(text, glyphs, font)
-    return [glyphs.get(name) or font.glyph(name).rows for name in names], substituted
+    names, substituted = spell_text(text, glyphs, TUBE_FONT)
+    return [glyphs.get(name) or TUBE_FONT.glyph(name).rows for name in names], substituted
 
 
 def spell_text(text: str, user: Container[str], font: Container[str]) -> tuple[list[str], str]:

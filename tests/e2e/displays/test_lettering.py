@@ -92,3 +92,11 @@ def test_modulate_blinks_and_dims_a_text(start):
     assert leds.display_levels("sign") == text.replace(b"\xff", bytes([102]))
     ledctl(sandbox, "pattern", "sign", "breathe", "--modulate")
     assert leds.display("sign")["text"] == "SALE"
+
+
+def test_a_matrix_has_signs_that_are_too_wide_for_a_character_tube(start):
+    tube = table("display.tube", type="5x7", chain="other", dots="0-34")
+    leds = start(sign(64, 8) + chain("3 x A6276", name="other", **SECOND_BUS) + tube).connect()
+    assert leds.text("sign", "©½¼¾®™★")["substituted"] == ""
+    assert dots(leds)[0].startswith(".#####...#....#")
+    assert leds.text("tube", "©½¼¾®™★")["substituted"] == "©½¼¾®™★"

@@ -2,7 +2,7 @@
 
 Every glyph keeps within 5 by 7 dots, so it also fits a character tube. A letter with one accent
 above is put together: the accent takes the top two rows, and a capital shrinks to the other five.
-Other letters and signs are drawn whole.
+Other letters and signs are drawn whole. Only `WIDE_SIGNS` need more room, and are for matrices.
 """
 
 import unicodedata
@@ -163,6 +163,17 @@ _SIGNS = r"""
 ..#..  .....  ..#..  .###.  .#...  ###.   ..#.#  ....   #
 """
 
+_WIDE_SIGN_SHEET = r"""
+½          ¼          ¾           ©        ®        ™          ★
+.#....#..  .#....#..  ###....#..  .#####.  .#####.  ###.#...#  ...#...
+##...#...  ##...#...  .##...#...  #.....#  #.....#  .#..##.##  ...#...
+.#...#...  .#...#...  ..#...#...  #.###.#  #.##..#  .#..#.#.#  #######
+.#..#.##.  .#..#.#.#  ##...#.#.#  #.#...#  #.##..#  .#..#...#  .#####.
+...#....#  ...#..#.#  ....#..#.#  #.###.#  #.#.#.#  .........  ..###..
+...#...#.  ...#..###  ....#..###  #.....#  #.....#  .........  .##.##.
+..#...###  ..#.....#  ...#.....#  .#####.  .#####.  .........  .#...#.
+"""
+
 # Each accent over a letter that is three, four and five dots wide.
 _ACCENT_SHEET = r"""
 grave           acute           circumflex      tilde           macron          breve
@@ -189,6 +200,7 @@ _ROWS_OF_A_SMALL_CAPITAL = (0, 2, 3, 4, 6)
 _LATIN_CODES, _GREEK_AND_CYRILLIC_CODES = range(0xC0, 0x180), range(0x386, 0x460)
 
 _DRAWN = dots.GLYPHS | dots.read_sheet("".join((_LATIN, _GREEK, _CYRILLIC, _SIGNS)))
+WIDE_SIGNS = dots.read_sheet(_WIDE_SIGN_SHEET)
 _ACCENTS = dots.read_sheet(_ACCENT_SHEET)
 
 
