@@ -138,6 +138,14 @@ class Page(Setter, total=False):
 Timer = Setter  # the layer of a timer
 
 
+class FontRoom(TypedDict):
+    """This says how many figures of a font fit across a matrix."""
+
+    name: str
+    figures: int
+    figures_with_point: int
+
+
 class Name(TypedDict, total=False):
     """This describes a chain, an LED, a group, a display or a pattern."""
 
@@ -160,6 +168,7 @@ class Name(TypedDict, total=False):
     misread: str
     description: str
     points: list[int]  # of a row of digits: those that have a decimal point wired
+    fonts: list[FontRoom]  # of a matrix: those that fit, its own first
     tiles: list[int]  # of a matrix: across and down
     tile_order: list[int]
     tile_rotate: list[int]

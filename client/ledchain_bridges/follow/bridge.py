@@ -19,7 +19,7 @@ from ledchain_bridges.follow.sensor import Sensor
 from ledchain_bridges.follow.units import Units
 from ledchain_bridges.held.upkeep import RETRY_S, Upkeep
 from ledchain_bridges.watching import watch_daemon
-from ledchain_core.follow.faces import Face, face_of_display
+from ledchain_core.follow.faces import Face, face_in_font, face_of_display
 from ledchain_core.follow.model import Follow, SourceKind
 from ledchain_core.follow.reader import load_follows
 
@@ -137,14 +137,18 @@ class FollowBridge:
         self._dimmers.place(names)
         displays = {entry["name"]: entry for entry in names if entry["kind"] == "display"}
         for indicator in self._indicators:
-            face = Face()
-            if display := displays.get(indicator.target):
-                face = face_of_display(
-                    display["type"], display["width"], display["height"], display.get("points", ())
-                )
-            indicator.place(face)
+            display = displays.get(indicator.target)
+            indicator.place(_face_of(display, indicator.font) if display else Face())
 
     def _report(self, status: str) -> None:
         if status != self._status:
             self._status = status
             program.report(status)
+
+
+def _face_of(display: Name, font_name: str | None) -> Face:
+    width = display["width"]
+    if fonts := display.get("fonts"):
+        font = next((font for font in fonts if font["name"] == font_name), fonts[0])
+        return face_in_font(width, font["figures"], font["figures_with_point"])
+    return face_of_display(display["type"], width, display["height"], display.get("points", ()))

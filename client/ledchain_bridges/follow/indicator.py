@@ -17,7 +17,7 @@ class Indicator:
     """
 
     def __init__(self, sensor: Sensor, held: HeldTarget) -> None:
-        self.target = sensor.follow.target
+        self.target, self.font = sensor.follow.target, sensor.follow.font
         self._follow, self._sensor, self._held = sensor.follow, sensor, held
         self._face = Face()
         self._relay_switch = RelaySwitch(sensor.follow)

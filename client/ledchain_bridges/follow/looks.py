@@ -66,7 +66,7 @@ def _number(value: float, follow: Follow, face: Face) -> Look:
         return _unknown(follow, face)
     scroll_steps = places(text, face) - face.room
     if scroll_steps > 0:
-        return TextLook(text, _SCROLL_RESTS_S + scroll_steps * _SCROLL_STEP_S)
+        return TextLook(text, _SCROLL_RESTS_S + scroll_steps * face.place_width * _SCROLL_STEP_S)
     return TextLook(text)
 
 

@@ -37,6 +37,14 @@ class Lettering(NamedTuple):
 USUAL_LETTERING = Lettering()
 
 
+class FigureRoom(NamedTuple):
+    """This says how many figures of a font fit across a matrix."""
+
+    font: str
+    figures: int
+    figures_with_a_point: int
+
+
 class Typeset(NamedTuple):
     """A text that has been made ready for one display."""
 
@@ -204,6 +212,10 @@ class Display(Record):
     @property
     def font_names(self) -> list[str]:
         """The fonts that fit this display. There are none if it has no choice."""
+        return []
+
+    def room_for_figures(self) -> list[FigureRoom]:
+        """Return the room in each of `font_names`, the display's own font first."""
         return []
 
     def check_lettering(self, lettering: Lettering) -> None:

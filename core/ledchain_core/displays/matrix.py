@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from math import ceil
 
-from ledchain_core.displays.display import USUAL_LETTERING, Display, Lettering, Typeset
+from ledchain_core.displays.display import USUAL_LETTERING, Display, FigureRoom, Lettering, Typeset
 from ledchain_core.displays.fonts.built_in import BUILTIN, FONTS
 from ledchain_core.displays.fonts.font import Font, Rows
 from ledchain_core.displays.keys import DisplayKeys, parse_dot_glyph
@@ -58,6 +58,18 @@ class Matrix(Display):
     @property
     def font_names(self) -> list[str]:
         return [name for name in self.fonts if self._lines_of(name)]
+
+    def room_for_figures(self) -> list[FigureRoom]:
+        names = dict.fromkeys([self.lettering.font, *self.font_names])
+        return list(map(self._room_in, names))
+
+    def _room_in(self, font_name: str) -> FigureRoom:
+        font = self.fonts[font_name]
+        point, *figures = (font.glyph(sign if sign in font else " ") for sign in ".0123456789")
+        widest = max(figures, key=lambda glyph: glyph.width + glyph.gap)
+        pitch, columns = max(1, widest.width + widest.gap), self.width + widest.gap
+        beside_point = max(0, columns - point.width - point.gap)
+        return FigureRoom(font_name, columns // pitch, beside_point // pitch)
 
     def check_lettering(self, lettering: Lettering) -> None:
         name = lettering.font or self.lettering.font

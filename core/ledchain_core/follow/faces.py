@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledchain_core.follow.model import Follow
 
-_COLUMNS_A_CHARACTER = 6
+_COLUMNS_A_CHARACTER = 6  # in the built-in font
 
 
 class Shows(Enum):
@@ -26,6 +26,7 @@ class Face(NamedTuple):
     room: int = 1  # LEDs of a bar, or characters that show at once
     pointless_digits: frozenset[int] = frozenset()  # those with no decimal point, from the left
     point_takes_a_place: bool = False  # as on a character tube; on digits it shares one
+    place_width: float = 1  # of a matrix, in characters of the built-in font
 
     @property
     def is_written(self) -> bool:
@@ -43,6 +44,17 @@ def face_of_display(type_name: str, width: int, height: int, points: Iterable[in
         return Face(Shows.TEXT, max(1, (width + 1) // _COLUMNS_A_CHARACTER))
     shows = Shows.FIGURES if type_name == "nixie" else Shows.TEXT
     return Face(shows, width, frozenset(range(width)).difference(points))
+
+
+def face_in_font(width: int, figures: int, figures_with_point: int) -> Face:
+    """Return the face of a matrix, given how many figures of a font fit across it."""
+    room = max(1, figures)
+    return Face(
+        Shows.TEXT,
+        room,
+        point_takes_a_place=figures_with_point < figures,
+        place_width=width / room / _COLUMNS_A_CHARACTER,
+    )
 
 
 def misfits(follow: Follow, face: Face) -> Iterator[tuple[str, str]]:

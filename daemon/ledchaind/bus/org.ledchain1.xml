@@ -131,6 +131,8 @@
     - A `display` has `chain`, `type`, `width`, `height`, `multiplexed` (b), `vfd` (b) and
       `misread` (s). Digits have `points` (ax: those with a point wired). A matrix that is not turned as a
       whole has `tiles` (ax), `tile-order` (ax), `tile-rotate` (ax, for each tile) and `tile-mirror` (b).
+    - A matrix has `fonts` (aa{sv}), its own first: the `name` (s) of each that fits, and how many
+      `figures` (x) fit across, or `figures-with-point` (x) beside a decimal point.
     - LEDs and displays may have a `description` (s). Whatever has colours has `channels` (as). Such an
       LED or display has its default `colour` (s), and such an LED has `lamps` (as), one for each channel.
     -->

@@ -3,7 +3,7 @@
 import signal
 
 from bridges import follower, on_file
-from panels import chain, crash, digits, table
+from panels import chain, crash, digits, sign, table
 from support import eventually, ledctl
 
 BOARD = (
@@ -74,3 +74,14 @@ def test_check_refuses_a_page_that_cannot_show(tmp_path):
     problems = ledctl(None, "check", tmp_path / "ledchain.toml", status=2).splitlines()
     for problem, words in zip(problems, tables.values(), strict=True):
         assert words in problem
+
+
+def test_a_number_loses_decimals_until_it_fits_in_its_font(start):
+    sandbox = start(sign(48, 16, font="double"))
+    leds, reading = sandbox.connect(), sandbox.directory / "reading"
+    reading.write_text("21.5312")
+    tables = on_file("own", reading, 'target = "sign"\npage = "own"')
+    tables += on_file("small", reading, 'target = "sign"\npage = "small"\nfont = "builtin"')
+    with follower(sandbox, tables):
+        eventually(lambda: len(leds.pages("sign")) == 2)
+        assert [page["asked"]["text"] for page in leds.pages("sign")] == ["21.5", "21.53"]

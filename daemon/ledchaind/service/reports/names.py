@@ -83,6 +83,11 @@ def _display_report(display: Display, chain: Chain) -> Report:
         report["tile-order"] = tiling.order
         report["tile-rotate"] = tuple(90 * turns for turns, _ in tiling.orientations)
         report["tile-mirror"] = tiling.orientations[0].is_mirrored
+    if rooms := display.room_for_figures():
+        report["fonts"] = [
+            {"name": font, "figures": figures, "figures-with-point": with_a_point}
+            for font, figures, with_a_point in rooms
+        ]
     if display.DIMS_PARTS:
         report["points"] = _digits_with_a_point(display)
     if display.description:
