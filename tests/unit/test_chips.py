@@ -136,6 +136,7 @@ def test_another_part_with_the_same_figures_gets_no_suggestion(part):
         ('chips = "60 x ws2812b"', "WLED"),
         ('chips = "APA102C"', "WLED"),
         ('chips = "HUB75E"', "rpi-rgb-led-matrix"),
+        ('chips = "TM1637"', "or a MAX7219 module"),
         ('chips = "TLC59116"', "I2C"),
         ('chips = "PCA9685PW"', "I2C"),
         ('chips = "2 x TLC5940NT"', "grey-scale clock"),

@@ -14,11 +14,6 @@ SEVERAL_DATA_LINES = (
 _OTHER_KINDS = (
     (r"HUB ?(75|08)|FM612[67]|ICND?2053|MBI515[0-9]", SEVERAL_DATA_LINES),
     (
-        r"FC-?16|MAX7219-8",
-        'That is a module. Name its chips here, like "4 x MAX7219", and the module as the panel of '
-        "a display. `ledctl init --panel` writes both.",
-    ),
-    (
         r"WS28[01][0-9]|SK68[01][0-9]|SK9822|APA10[0-9]|LPD8806|UCS19|TM18[01]|NEOPIXEL|DOTSTAR",
         "ledchain cannot drive strips of addressable LEDs. Use WLED.",
     ),
@@ -27,6 +22,11 @@ _OTHER_KINDS = (
         r"|TLC591[01][0-9]|TLC592[01][68]F|AW9523|LP5[05][0-9]{2}",
         "ledchain cannot drive I2C chips. Use the kernel's LED, PWM or GPIO driver for the chip, "
         "or its maker's library.",
+    ),
+    (
+        r"TM16[2-5][0-9]",
+        "ledchain cannot drive Titan's TM16xx chips, which take commands of their own. Use a "
+        "library for that chip, or a MAX7219 module.",
     ),
     (
         r"TLC594[01368]",
@@ -40,6 +40,14 @@ _OTHER_KINDS = (
 )
 
 
+def refusal_of(written: str) -> str | None:
+    """Return the refusal for a chip or panel that ledchain is known not to drive, or None."""
+    for beginning, refusal in _OTHER_KINDS:
+        if re.match(beginning, written.strip().upper()):
+            return refusal
+    return None
+
+
 def advice_for_unknown(written: str, names: Iterable[str]) -> str:
     """Return what to tell someone who has named a chip that is not among `names`.
 
@@ -47,9 +55,13 @@ def advice_for_unknown(written: str, names: Iterable[str]) -> str:
     figures in the same order, and the same letters in any.
     """
     wanted = written.strip().upper()
-    for beginning, refusal in _OTHER_KINDS:
-        if re.match(beginning, wanted):
-            return refusal
+    if refusal := refusal_of(wanted):
+        return refusal
+    if re.match(r"FC-?16|MAX7219-8", wanted):
+        return (
+            'That is a module. Name its chips here, like "4 x MAX7219", and the module as the '
+            "panel of a display. `ledctl init --panel` writes both."
+        )
     meant = _essence(_SWAPPED_FIGURES.get(wanted, wanted))
     as_long = [name for name in names if len(name) == len(wanted)][:_MOST_NAMES_COMPARED]
     alike = [name for name in as_long if _essence(name.upper()) == meant]

@@ -73,12 +73,15 @@ def _namesake(config: Config, layout: Layout) -> Iterator[Conflict]:
     name = layout.chain.name
     if not (display := config.displays.get(name)):
         return
-    if display.chain != name or layout.lamps.fitted & ~layout.lamps.cells_of(display.lamps):
-        yield (
-            ("display", name),
-            f"That name is already chain.{name}. A display may share it only if it has all the "
-            "lamps of that chain. Rename one.",
-        )
+    rule = (
+        f"That name is already chain.{name}. A display may share it only if it has all the lamps "
+        "of that chain."
+    )
+    if display.chain != name:
+        yield ("display", name), f"{rule} Rename one."
+    elif others := layout.lamps.fitted & ~layout.lamps.cells_of(display.lamps):
+        remedy = "Correct its size or the chain's chips, or rename one."
+        yield ("display", name), f"{rule} This one lacks {others.bit_count()}. {remedy}"
 
 
 def _inverted_names(chain: ChainConfig) -> Iterator[tuple[str, Wording]]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from ledchain_core.chips import protocols
+from ledchain_core.chips.unknown import refusal_of
 from ledchain_core.displays.keys import DisplayKeys
 from ledchain_core.displays.segments import SEGMENTS
 from ledchain_core.displays.tiles import parse_tile_counts, read_tile_order
@@ -88,13 +89,19 @@ class PanelRun(NamedTuple):
         return range(self.first_output, self.first_output + self.across * self.down * size, size)
 
 
+def parse_panel_name(value: object) -> str:
+    if isinstance(value, str) and (refusal := refusal_of(value)):
+        raise wrong(value, refusal)
+    return parsers.keyword(PANELS)(value)
+
+
 def read_panels(keys: DisplayKeys, segments: Collection[str] = ()) -> PanelRun | None:
     """Read `panel`, `tiles` and `first_output`, for a matrix or for digits with these segments.
 
     The result is None if the keys do not suit the display or its chain.
     """
     table, (chain, outputs, address_lines) = keys.table, keys.syntax
-    name = table.read("panel", parsers.keyword(PANELS))
+    name = table.read("panel", parse_panel_name)
     counts = table.read("tiles", parse_tile_counts)
     first_output = table.read("first_output", parsers.whole_number(0, outputs - 1)) or 0
     if not name:
@@ -110,7 +117,8 @@ def read_panels(keys: DisplayKeys, segments: Collection[str] = ()) -> PanelRun |
         parts = "7-segment digits" if panel.segments else "a matrix of pixels"
         table.report("panel", f"That module has {parts}. Correct type, or panel.")
     elif panel.protocol != keys.protocol:
-        table.report("panel", f"It needs the catalogue's {panel.chip}. {right_chips}")
+        own_table = f"Remove any [chip.{panel.chip}] table."
+        table.report("panel", f"It needs the catalogue's {panel.chip}. {right_chips} {own_table}")
     elif panel.address_lines and address_lines != panel.address_lines:
         remedy = f'Give chain.{chain} address = ["GPIO22", "GPIO23"].'
         table.report("panel", f"It has two address lines, A and B. {remedy}")

@@ -81,6 +81,9 @@ def test_a_sign_of_104_by_32_is_a_few_lines(start):
         (max7219s(2) + module("MAX7219-8-digit", tiles=[1, 2]), "one row"),
         (max7219s(2) + module("MAX7219-8-digit", digits=[0]), "wiring is known"),
         (chain("16 x A6276") + module(), "needs the catalogue's MAX7219"),
+        (max7219s(1) + table("chip.MAX7219", outputs=64) + module(), "Remove any .chip.MAX7219"),
+        (max7219s(1) + module("HUB75"), "Use rpi-rgb-led-matrix"),
+        (max7219s(5) + module(name="panel", tiles=[4, 1]), "lacks 64. Correct its size"),
         (max7219s(2) + module(name="panel", tiles=[1, 1]), "only if it has all the lamps"),
     ],
 )
