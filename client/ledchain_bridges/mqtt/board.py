@@ -15,6 +15,7 @@ from ledchain_bridges.mqtt.topics import Kind
 from ledchain_bridges.program import log
 from ledchain_core.displays.digit_row import DigitRow
 from ledchain_core.displays.kinds import KINDS
+from ledchain_core.units import parse_step
 
 TEXT_CHARACTERS = 255  # the most that a Home Assistant state can hold
 FAULTS_LISTED = 32
@@ -156,7 +157,8 @@ class MqttBoard:
     def obey(self, kind: Kind, name: str, text: str, is_retained: bool) -> None:
         """Carry out a command. An empty one may be a retained command's removal from the broker.
 
-        A retained command may be of any age. So one with a duration counts as having expired.
+        A retained command may be of any age. So one with a duration counts as having expired,
+        and a step of brightness as having been taken.
         """
         match kind:
             case Kind.LIGHT:
@@ -184,6 +186,8 @@ class MqttBoard:
                 self._covers.note(name, painted)
             case Kind.BAR:
                 self._release(name)
+            case Kind.BRIGHTNESS if is_retained and parse_step(text) is not None:
+                log.info("The retained brightness of %s is a step, which is not taken again.", name)
             case Kind.BRIGHTNESS if text:
                 self._leds.brightness(name, text)
             case Kind.BLANK if text:

@@ -3,7 +3,7 @@
 import pytest
 
 from bridges import Mosquitto, Program
-from panels import chain, forget, lit, pictures, reboot, reload, table
+from panels import chain, forget, lit, pictures, reboot, reload, status, table
 from support import eventually
 
 BOARD = (
@@ -74,6 +74,16 @@ def test_a_lamp_goes_out_when_its_plc_falls_silent_and_stays_out(sandbox, leds, 
     reboot(sandbox)
     bridge.says("counts as expired", times=2)
     assert (leds.layers("green"), leds.display("sign")["text"]) == ([], "Hi")
+
+
+def test_a_retained_step_of_brightness_is_not_taken_again_at_each_boot(
+    sandbox, leds, broker, bridge
+):
+    broker.send(f"{HALL}/brightness/panel/set", "-10%", retain=True)
+    broker.shows(f"{HALL}/brightness/panel", {"percent": 90})
+    reboot(sandbox)
+    bridge.says("not taken again")
+    assert status(leds)["brightness"] == 1
 
 
 def test_messages_have_options_and_the_log_says_what_does_not_show(leds, broker, bridge):
