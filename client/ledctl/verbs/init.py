@@ -18,7 +18,7 @@ from ledchain_core.config.reader import read_config
 from ledchain_core.design.hookup import wires
 from ledchain_core.design.pinouts import pinout_of
 from ledchain_core.design.review import review
-from ledchain_core.displays.panels import PANELS
+from ledchain_core.displays.panels import PANELS, parse_panel_name
 from ledchain_core.errors import AccessDenied, InvalidArgument, InvalidConfig
 from ledchain_core.paths import CONFIG_PATH
 from ledchain_core.tables.source import SourceFile, Unreadable
@@ -42,14 +42,23 @@ _NONE = "none"
 _MODULES = {"FC-16": 4, "MAX7219-8x8": 1, "MAX7219-8-digit": 1}  # with the chips on one
 
 
+def _module_named(written: str) -> str:
+    name = parse_panel_name(written)
+    if name not in _MODULES:
+        raise InvalidArgument(
+            f"For a {name}, start from the example that `man ledchain.toml` names."
+        )
+    return name
+
+
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path, readable=False), default=CONFIG_PATH)
 @click.option("--chips", type=_CHIPS, help='Nearest the board first, like "2 x A6279, A6276".')
 @click.option(
     "--panel",
-    type=click.Choice(list(_MODULES), case_sensitive=False),
-    help="A MAX7219 module: a four-in-one, a single matrix or eight digits. For several, give "
-    "--chips too.",
+    type=Parsed("module", _module_named, *_MODULES),
+    help="A MAX7219 module: FC-16 (a four-in-one), MAX7219-8x8 or MAX7219-8-digit. For several, "
+    "give --chips too.",
 )
 @click.option("--name", help="The chain's name. Default: panel, or for a module sign or digits.")
 @click.option("--spi", metavar="DEVICE", help="Default: /dev/spidev0.0.")
@@ -92,6 +101,11 @@ def init(
     _require_writable(file)
     if panel and not chips:
         chips = (CATALOGUE[PANELS[panel].chip],) * _MODULES[panel]
+    if panel and chips and chips[0].protocol != PANELS[panel].protocol:
+        raise InvalidArgument(
+            f"the module {panel} has no {chips[0].name}. Leave out --panel, or count its chips, "
+            'like --chips "8 x MAX7219".'
+        )
     if not force and not _is_vacant(file) and (chips or not _confirmed(f"Replace {file}?")):
         raise InvalidArgument(f"{file} exists. Name another file, or add --force to replace it.")
     if chips is None:

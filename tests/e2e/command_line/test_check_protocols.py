@@ -97,6 +97,16 @@ def test_init_knows_the_modules(start, tmp_path, options, name, supply):
     assert len(lit(sandbox.connect(), name)) >= 7
 
 
+def test_init_refuses_what_is_no_module_of_those_chips(tmp_path):
+    for options, words in [
+        (["HUB75"], "Use rpi-rgb-led-matrix"),
+        (["P10"], "start from the example"),
+        (["FC-16", "--chips", "A6279"], "has no A6279"),
+    ]:
+        assert words in ledctl(None, "init", tmp_path / "new.toml", "--panel", *options, status=2)
+    assert not (tmp_path / "new.toml").exists()
+
+
 def test_init_asks_which_module_and_draws_bare_chips(tmp_path):
     ledctl(None, "init", tmp_path / "asked.toml", input="8 x MAX7219\n\n\n\n\nn\n")
     assert 'panel = "FC-16"\ntiles = [8, 1]' in (tmp_path / "asked.toml").read_text()
