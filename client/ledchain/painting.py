@@ -11,7 +11,7 @@ from ledchain.waiting import Resource, W, operation
 from ledchain_core.errors import InvalidArgument
 from ledchain_core.limits import LONGEST_DURATION_MS
 from ledchain_core.names import CHAIN
-from ledchain_core.units import parse_level
+from ledchain_core.units import parse_level, parse_timer_length_s
 
 if TYPE_CHECKING:
     from ledchain.options import Effect, Lettered, Level, Light, Paint, Show, Text, Timed
@@ -158,9 +158,14 @@ class Painter(Resource[W]):
 
     @operation
     async def timer(
-        self, display: str, seconds: float | None = None, **options: Unpack[Timed]
+        self, display: str, seconds: float | str | None = None, **options: Unpack[Timed]
     ) -> Painted:
-        """Have the daemon count so many seconds down, or to the time `until`, and stay at zero."""
+        """Have the daemon count so many seconds down, or to the time `until`, and stay at zero.
+
+        The length may also be a text like "10min" or "10:00".
+        """
+        if isinstance(seconds, str):
+            seconds = parse_timer_length_s(seconds)
         if (seconds is None) == (options.get("until") is None):
             raise InvalidArgument("a timer needs a length or a time to run until. Give just one.")
         if seconds is not None and not 0.001 <= seconds <= LONGEST_DURATION_MS / 1000:

@@ -37,7 +37,9 @@ def checked_count(name: str, number: float) -> int:
 
 def to_variants(options: Mapping[str, object]) -> dict[str, tuple[str, object]]:
     """Return the options that are not None as `a{sv}`. The daemon judges names and ranges."""
-    if isinstance(dwell_s := options.get("dwell"), int | float):
+    if (dwell_s := options.get("dwell")) is not None:
+        if not isinstance(dwell_s, int | float):
+            raise InvalidArgument("dwell is in seconds. Give a number.")
         if options.get("dwell_ms") is not None:
             raise InvalidArgument("dwell and dwell_ms say the same. Give one of them.")
         options = {**options, "dwell": None, "dwell_ms": dwell_s * 1000}

@@ -189,6 +189,10 @@ def test_a_length_may_be_written_as_it_shows_and_two_digits_count_seconds(start)
     leds = sandbox.connect()
     ledctl(sandbox, "timer", "n", "1:30")
     assert leds.get_timer("n")["asked"]["length_ms"] == 90_000
+    leds.timer("n", "10:00")
+    assert leds.get_timer("n")["asked"]["length_ms"] == 600_000
+    with pytest.raises(ledchain.InvalidArgument, match="dwell is in seconds"):
+        leds.timer("n", 60, page="game", dwell="8s")
 
     reload(sandbox, chain("2 x A6279") + digits(digits=[0, 8], name="n"))
     assert "omitted" not in leds.timer("n", 99)
