@@ -73,7 +73,7 @@ def get(target: str, layers: bool, as_json: bool) -> None:
         if not lamps and whole_chain.is_chain(leds, target):
             complain(whole_chain.advice(target))
     elif found := leds.layers(target):
-        print_rows(map(_layer_row, found))
+        print_rows(_layer_rows(found))
     elif whole_chain.layers_left_out(leds, target):
         complain(whole_chain.advice(target))
     else:
@@ -112,13 +112,24 @@ def _run_key(numbered: tuple[int, Lamp]) -> object:
     return lamp["output"] - position, *map(lamp.get, _ALIKE)
 
 
-def _layer_row(layer: Layer) -> Row:
+def _layer_rows(layers: list[Layer]) -> Iterator[Row]:
+    """Yield a row for each layer. The layers of each chain come from the top down."""
+    modulated_chains = set()
+    for layer in layers:
+        yield _layer_row(layer, may_show_through=layer["chain"] in modulated_chains)
+        if layer["on_top"] and layer.get("asked", {}).get("modulate"):
+            modulated_chains.add(layer["chain"])
+
+
+def _layer_row(layer: Layer, may_show_through: bool) -> Row:
     if "starts_in_ms" in layer:
         shows = f"in {wording.duration(layer['starts_in_ms'] / 1000)}"
     elif layer["on_top"] == layer["lamps"]:
         shows = "on top"
     elif layer["on_top"]:
         shows = f"on top of {layer['on_top']}"
+    elif may_show_through:
+        shows = "below"
     elif "page" in layer:
         shows = "not now"
     else:

@@ -25,6 +25,14 @@ def page_findings(config: Config, layout: Layout) -> Iterator[Finding]:
             message = f'The pages of {display.name} always cover its start = "clock".'
             remedy = "To have the time take turns with them, add a page with clock = true."
             yield Finding("page", "warning", message, remedy)
+        if display.starts_with_clock:
+            longest = longest_time(clock_format(display, "", USUAL_LETTERING))
+            if not display.fits(longest, USUAL_LETTERING):
+                message = (
+                    f"{quoted(longest)} does not fit {display.name}, so its clock is cut short."
+                )
+                remedy = 'Give it a shorter clock_format, or remove start = "clock".'
+                yield Finding("clock", "warning", message, remedy)
         if display.blinks_colon and not _has_a_mark_to_blink(display):
             message = f"{display.name} has blink_colon, but its clock lights no colon or point."
             yield Finding("clock", "note", message, "Wire one, change clock_format, or remove it.")

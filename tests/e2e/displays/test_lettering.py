@@ -100,3 +100,14 @@ def test_a_matrix_has_signs_that_are_too_wide_for_a_character_tube(start):
     assert leds.text("sign", "©½¼¾®™★")["substituted"] == ""
     assert dots(leds)[0].startswith(".#####...#....#")
     assert leds.text("tube", "©½¼¾®™★")["substituted"] == "©½¼¾®™★"
+
+
+def test_a_clock_with_no_room_is_warned_of_and_a_blinking_text_is_not_called_covered(start):
+    sandbox = start(sign(16, 8, start="clock"))
+    assert "its clock is cut short" in ledctl(None, "check", sandbox.config_path)
+    leds = sandbox.connect()
+    leds.text("sign", "Hi")
+    leds.blink("sign", modulate=True)
+    rows = ledctl(sandbox, "get", "sign", "--layers").splitlines()
+    assert "on top" in rows[1]
+    assert "below" in rows[2]
