@@ -143,8 +143,7 @@ def with_flags(message: str, verb: click.Command) -> str:
     return message
 
 
-def _duration_ms(text: str) -> int:
-    seconds = parse_duration_s(text)
+def _whole_ms(seconds: float) -> int:
     return max(1, round(seconds * 1000)) if seconds else 0
 
 
@@ -154,8 +153,8 @@ def none_unless_given(ctx: click.Context, param: click.Parameter, given: bool) -
 
 
 LEVEL = Parsed("level", parse_level, "on", "off")  # gives 0.0 to 1.0
-DURATION_MS = Parsed("duration", _duration_ms)  # gives whole milliseconds
-TIMER_LENGTH_S = Parsed("duration", parse_timer_length_s)
+DURATION_MS = Parsed("duration", lambda text: _whole_ms(parse_duration_s(text)))
+TIMER_LENGTH_MS = Parsed("duration", lambda text: _whole_ms(parse_timer_length_s(text)))
 TARGET = Named("target", "chain", "led", "group", "display")
 CHAIN = Named("chain")
 DISPLAY = Named("display")

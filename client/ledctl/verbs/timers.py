@@ -17,7 +17,7 @@ _CHOOSING = ("page", "label", "priority")
 
 @click.command()
 @params.display_argument
-@click.argument("length_s", metavar="[DURATION]", type=params.TIMER_LENGTH_S, required=False)
+@click.argument("length_ms", metavar="[DURATION]", type=params.TIMER_LENGTH_MS, required=False)
 @click.option("--until", metavar="TIME", help="In place of DURATION: to the next 18:00, say.")
 @click.option("--up", is_flag=True, callback=params.none_unless_given, help="Count up from zero.")
 @click.option(
@@ -33,7 +33,7 @@ _CHOOSING = ("page", "label", "priority")
 @params.paint_options
 def timer(
     display: str,
-    length_s: float | None,
+    length_ms: int | None,
     pauses: bool,
     resumes: bool,
     waits: bool,
@@ -44,22 +44,22 @@ def timer(
     With no DURATION, --pause, --resume and --wait act on the display's uppermost timer, or on the
     one that --page, --label or --priority names. --wait exits 1 if that timer goes first.
     """
-    starts = length_s is not None or options["until"] is not None
+    starts = length_ms is not None or options["until"] is not None
     if pauses and resumes:
         raise click.UsageError("give --pause or --resume, not both.")
     if starts and (pauses or resumes):
         raise click.UsageError("--pause and --resume act on a timer that is there. Give no time.")
     if starts:
-        _start(display, length_s, waits, options)
+        _start(display, length_ms, waits, options)
     elif pauses or resumes or waits:
         _control(display, _which_timer(options), pauses=pauses, resumes=resumes, waits=waits)
     else:
         raise click.UsageError("give a DURATION like 10min, or --until, --pause or --resume.")
 
 
-def _start(display: str, length_s: float | None, waits: bool, options: Timed) -> None:
+def _start(display: str, length_ms: int | None, waits: bool, options: Timed) -> None:
     leds = connect()
-    painted = leds.timer(display, length_s, **options)
+    painted = leds.timer(display, None if length_ms is None else length_ms / 1000, **options)
     replies.tell(display, painted)
     if waits:
         leds.wait_timer(display, id=painted["id"])
