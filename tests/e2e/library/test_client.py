@@ -95,7 +95,10 @@ def test_the_library_has_a_method_for_each_of_the_daemons():
     for interface in api:
         short = interface.get("name").rpartition(".")[2]
         for member in interface.findall("method"):
-            assert f'"{short}.{member.get("name")}"' in source
+            method = f"{short}.{member.get('name')}"
+            if method == "Chain.LampTest":  # it is the manager's, which takes any target
+                method = "Manager.LampTest"
+            assert f'"{method}"' in source
         # The probe is for the bus to pass or refuse, and tells a program nothing.
         for member in interface.findall("signal[@name!='DescriptorProbe']"):
             assert f'"{member.get("name")}"' in source
