@@ -67,17 +67,17 @@ class Api(Painter[W]):
     @operation
     async def get_timer(self, display: str, **which: Unpack[WhichTimer]) -> reports.Timer:
         """Return a timer's layer, with `remaining_ms` and `paused`."""
-        return await self._call_on_timer("GetTimer", display, which)
+        return await self._call_on_timer("Display.GetTimer", display, which)
 
     @operation
     async def pause_timer(self, display: str, **which: Unpack[WhichTimer]) -> reports.Timer:
         """Stop a timer where it stands, and return it as `get_timer` does."""
-        return await self._call_on_timer("PauseTimer", display, which)
+        return await self._call_on_timer("Display.PauseTimer", display, which)
 
     @operation
     async def resume_timer(self, display: str, **which: Unpack[WhichTimer]) -> reports.Timer:
         """Let a paused timer run on, and return it as `get_timer` does."""
-        return await self._call_on_timer("ResumeTimer", display, which)
+        return await self._call_on_timer("Display.ResumeTimer", display, which)
 
     @operation
     async def wait_timer(self, display: str, **which: Unpack[WhichTimer]) -> None:
@@ -89,7 +89,7 @@ class Api(Painter[W]):
         from ledchain.timer_watch import TimerWatch
 
         if not (timer_id := which.get("id")):
-            timer_id = (await self._call_on_timer("GetTimer", display, which))["timer_id"]
+            timer_id = (await self._call_on_timer("Display.GetTimer", display, which))["timer_id"]
         await TimerWatch(self._caller, display, timer_id).wait()
 
     def hold(self, target: str, level: Level = "on", **options: Unpack[Light]) -> Holder[W]:
@@ -290,7 +290,7 @@ class Api(Painter[W]):
         return await self._caller.call(Request(method, on, signature, arguments, options))
 
     async def _call_on_timer(self, method: str, display: str, which: WhichTimer) -> reports.Timer:
-        timer = await self._caller.call(Request(f"Display.{method}", display, options=which))
+        timer = await self._caller.call(Request(method, display, options=which))
         return cast("reports.Timer", timer)
 
     async def _chains(self, chain: str | None) -> list[str]:
