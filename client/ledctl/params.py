@@ -10,7 +10,7 @@ import click
 
 import ledchain
 from ledchain_core.colours import NAMES, parse_colour
-from ledchain_core.units import parse_duration_s, parse_level, parse_timer_length_s
+from ledchain_core.units import ALIGNMENTS, parse_duration_s, parse_level, parse_timer_length_s
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
@@ -191,7 +191,7 @@ count_option = click.option(
 display_argument = click.argument("display", type=DISPLAY)
 align_option = click.option(
     "--align",
-    type=click.Choice(["left", "right", "center"], case_sensitive=False),
+    type=click.Choice(list(ALIGNMENTS), case_sensitive=False),
     help="Where text that is too short goes.",
 )
 

@@ -7,6 +7,9 @@ import re
 
 from ledchain_core.errors import InvalidArgument
 
+# Each way to write an alignment, with the word that stands for it everywhere else.
+ALIGNMENTS = {"left": "left", "right": "right", "center": "center", "centre": "center"}
+
 _QUANTITY = r"([+-]?(?:[0-9]{1,15}(?:[.,][0-9]{0,15})?|[.,][0-9]{1,15}))\s*([^\s0-9.,]*)"
 _THOUSANDS = r"[+-]?[1-9][0-9]{0,2},[0-9]{3}"
 # Minutes may pass 59 only where there are no hours, as in a match of 90:00.

@@ -25,7 +25,7 @@ _period_option = click.option(
 _modulate_option = click.option(
     "--modulate",
     is_flag=True,
-    callback=lambda _, __, given: given or None,  # if absent, the target decides
+    callback=params.none_unless_given,  # if absent, the target decides
     help="Dim or blink what shows there, such as a text, instead of covering it.",
 )
 

@@ -27,7 +27,7 @@ def read_page(name: str, table: Table) -> PageConfig | None:
     given = table.read_all(
         text=parsers.shown_text,
         clock=_parse_clock,
-        align=parsers.keyword(("left", "right", "center")),
+        align=parsers.alignment,
         level=parsers.level,
         colour=parsers.colour,
     )

@@ -89,7 +89,7 @@ def _read_follow(name: str, table: Table) -> Follow | None:
         priority=parsers.whole_number(0, 255),
         floor=parsers.level,
         page=_page,
-        align=_align,
+        align=parsers.alignment,
         font=parsers.text,
     )
     every_s = table.read("every", parsers.duration_s(0.05, 86400))
@@ -182,10 +182,6 @@ def _page(value: object) -> str:
     if not NAME.fullmatch(name := parsers.text(value)):
         raise wrong(value, NAME_RULE)
     return name
-
-
-def _align(value: object) -> str:
-    return parsers.keyword(("left", "right", "center", "centre"))(value).replace("centre", "center")
 
 
 def _range(value: object) -> Range:

@@ -15,7 +15,7 @@ from ledchain_core.errors import Error, InvalidArgument
 from ledchain_core.hints import Deferred, KnownNames, Wording, suggestion, wording_of
 from ledchain_core.lamps.ranges import flattened, parse_ranges
 from ledchain_core.tables.source import Problem, Source
-from ledchain_core.units import parse_duration_s, parse_level, parse_quantity, quoted
+from ledchain_core.units import ALIGNMENTS, parse_duration_s, parse_level, parse_quantity, quoted
 
 T = TypeVar("T")
 Parser = Callable[[object], T]
@@ -148,6 +148,10 @@ def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip() or not value.isprintable():
         raise wrong(value, "Write a name in quotes.")
     return value.strip()
+
+
+def alignment(value: object) -> str:
+    return ALIGNMENTS[keyword(ALIGNMENTS)(value)]
 
 
 def shown_text(value: object) -> str:

@@ -38,7 +38,6 @@ _DRAW = PAINT | {
     "dwell_ms": readers.milliseconds(limits.SHORTEST_PERIOD_MS),
 }
 _LETTERING = {"font": readers.text, "lines": readers.whole(1, limits.TEXT_LINES)}
-_align = readers.choice("left", "right", "center")
 _FEW_DIGITS = 1024  # at all steps of a text together; more are searched for a misread on a thread
 
 
@@ -104,7 +103,7 @@ class DisplayInterface:
     @takes(
         _DRAW,
         _LETTERING,
-        align=_align,
+        align=readers.alignment,
         step_ms=readers.milliseconds(limits.SHORTEST_STEP_MS),
         pause_ms=readers.milliseconds(0),
         count=readers.count,
@@ -146,7 +145,7 @@ class DisplayInterface:
         content = effects.Image(levels, tuple(frame_ms), options.get("count", 0))
         return self._show("image", content, options, caller, has_own_colour=has_a_byte_a_pixel)
 
-    @takes(_DRAW, _LETTERING, align=_align)
+    @takes(_DRAW, _LETTERING, align=readers.alignment)
     def ShowClock(self, asked: str, options: Options, caller: Caller) -> Future[Report]:
         parse_clock_format(readers.checked_text("The format", asked, limits.LABEL_CHARACTERS))
         lettering = self._lettering(options)
@@ -159,7 +158,12 @@ class DisplayInterface:
         return self._with_remarks(self._show("clock", content, options, caller), typeset)
 
     @takes(
-        _DRAW, _LETTERING, align=_align, until=readers.text, up=readers.flag, tenths=readers.flag
+        _DRAW,
+        _LETTERING,
+        align=readers.alignment,
+        until=readers.text,
+        up=readers.flag,
+        tenths=readers.flag,
     )
     def ShowTimer(self, length_ms: int, options: Options, caller: Caller) -> Future[Report]:
         if "until" in options:

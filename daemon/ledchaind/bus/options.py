@@ -9,7 +9,7 @@ from ledchain_core.errors import InvalidArgument, LimitExceeded
 from ledchain_core.hints import suggestion
 from ledchain_core.names import normalised
 from ledchain_core.tables.table import NAME, NAME_RULE
-from ledchain_core.units import quoted
+from ledchain_core.units import ALIGNMENTS, quoted
 from ledchaind.bus.values import Variant, short_list
 from ledchaind.scene.layer import TOP_PRIORITY, Caller, LayerPlacement
 from ledchaind.service.chain.layers import LayerChoice
@@ -139,6 +139,10 @@ def choice(*choices: str) -> Reader:
         return word.lower()
 
     return read
+
+
+def alignment(key: str, variant: Variant) -> str:
+    return ALIGNMENTS[str(choice(*ALIGNMENTS)(key, variant))]
 
 
 def step_lengths(key: str, variant: Variant) -> list[int]:

@@ -111,3 +111,13 @@ def test_a_clock_with_no_room_is_warned_of_and_a_blinking_text_is_not_called_cov
     rows = ledctl(sandbox, "get", "sign", "--layers").splitlines()
     assert "on top" in rows[1]
     assert "below" in rows[2]
+
+
+def test_centre_may_be_spelt_either_way(start):
+    page = table("page.one", display="sign", text="I", align="Centre")
+    sandbox = start(sign(32, 8) + page)
+    leds = sandbox.connect()
+    centred = dots(leds)
+    ledctl(sandbox, "text", "sign", "I", "--align", "centre")
+    assert (dots(leds), centred[0].index("#")) == (centred, 14)
+    assert leds.layers("sign")[0]["asked"]["align"] == "center"
