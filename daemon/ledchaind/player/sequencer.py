@@ -3,21 +3,16 @@
 from collections import deque
 from collections.abc import Callable
 from time import monotonic_ns
-from typing import Final
 
 from ledchaind.player.messages import Counts, ShowFrame
 from ledchaind.player.shift_timer import ShiftTimer
 from ledchaind.protocols.driver import Driver
 from ledchaind.waveform.steps import Frame, Step
-from ledchaind.wires.waiting import wait_until
 
 NEVER = 1 << 62
-_DATA: Final = 1  # the positions of a Step's fields
-_EDGE_NS: Final = 3
 _LATE_NS = 1_000_000
 # Coming out of a long sleep takes longer than out of a short one.
 _STILL_WAKE_NS = 100_000
-_LONGEST_PAUSE_WAIT_NS = 3_000_000
 _REPLANNING_NS = 500_000_000  # the service has long answered a new shift time by then
 # A still picture is latched again this often, unless another is about to replace it.
 _HEAL_EVERY_NS = 900_000_000
@@ -195,32 +190,8 @@ class Sequencer:
 
     def pause(self) -> None:
         """Darken a loop to make way for other work: it must not be left on one plane or row."""
-        if not self.frame.steps:
-            return
-        # The row or plane that is showing gets its full time.
-        edge_ns = self._step_player.epoch_ns + self._steps[self.next_step][_EDGE_NS]
-        wait_until(min(edge_ns, monotonic_ns() + _LONGEST_PAUSE_WAIT_NS))
-        wires = self.wires
-        may_blank = wires.gate.exists and not wires.wiring.inverted and not self.frame.resting
-        if may_blank or not wires.wiring.has_latch:
-            self._step_player.darken()
-        if not may_blank:
-            wires.load(self._with_present_address(self.frame.resting or wires.off))
-        if wires.rows:
-            wires.rows.switch_off()
-
-    def _with_present_address(self, picture: bytes) -> bytes:
-        """Return the picture with the row decoder's address as it stands.
-
-        The address may change only once the columns are dark.
-        """
-        if not (address := sum(1 << bit for bit in self.wires.wiring.address_outputs)):
-            return picture
-        steps, played = self._steps, self.next_step
-        latest_first = reversed((*steps[played:], *steps[:played]))
-        shown = next(step[_DATA] for step in latest_first if step[_DATA])
-        bits = int.from_bytes(picture) & ~address | int.from_bytes(shown) & address
-        return bits.to_bytes(len(picture))
+        if self.frame.steps:
+            self._step_player.rest(self._steps, self.next_step, self.frame.resting)
 
     def resume(self) -> None:
         """Take up a loop where it paused."""
@@ -238,8 +209,8 @@ class Sequencer:
 
         That is done about once a second, and less often where it would hog the bus.
         """
-        if self.frame.steps or not self.wires.wiring.has_latch:
-            return  # a loop heals itself, and with no latch the shift would itself be a glitch
+        if self.frame.steps or not self.driver.refreshes_unseen:
+            return  # a loop heals itself
         is_time = now_ns - self._healed_ns > max(_HEAL_EVERY_NS, 20 * self.shift_ns)
         if is_time and self.due_ns - now_ns > _ABOUT_TO_CHANGE_NS:
             self._heals = True
@@ -247,14 +218,11 @@ class Sequencer:
 
     def finish(self, may_keep: bool) -> None:
         """Leave the chain dark, or with its picture if it may keep that and is set to."""
-        wires = self.wires
-        if may_keep and wires.wiring.keeps_picture and self._is_started:
-            kept = self.frame._replace(steps=())
-            self.driver.refresh(kept)
-            if wires.wiring.has_latch:
-                wires.park(self.driver.idle_data(kept))
-        else:
-            if wires.wiring.address_outputs:
-                self.pause()
-            self.driver.stop()
-            wires.park(wires.off)
+        wiring = self.wires.wiring
+        if may_keep and wiring.keeps_picture and self._is_started:
+            self.driver.keep(self.frame._replace(steps=()))
+            return
+        if wiring.address_outputs:
+            self.pause()
+        self.driver.stop()
+        self.wires.park(self.wires.off)

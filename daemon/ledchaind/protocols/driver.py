@@ -35,6 +35,16 @@ class Driver(ABC):
         """Send the frame that shows again, to undo what noise has done. Nothing may blink."""
         self.show(frame, 0)
 
+    @property
+    def refreshes_unseen(self) -> bool:
+        """Whether a refresh is worth making unasked, since it does not show."""
+        return True
+
+    def keep(self, frame: Frame) -> None:
+        """Leave a still frame showing, so that it stays once the lines are released."""
+        self.refresh(frame)
+        self.wires.park(self.idle_data(frame))
+
     @abstractmethod
     def stop(self) -> None:
         """Darken the chips so that they stay dark once the lines are released."""

@@ -54,6 +54,16 @@ class ShiftRegisterDriver(Driver):
             gate.dim(duty)
         step_player.note_lit()
 
+    @property
+    def refreshes_unseen(self) -> bool:
+        return self.wires.wiring.has_latch
+
+    def keep(self, frame: Frame) -> None:
+        if self.wires.wiring.has_latch:
+            super().keep(frame)
+        else:  # parking shifts the picture once more, which would show
+            self.refresh(frame)
+
     def stop(self) -> None:
         wires = self.wires
         if not wires.wiring.stays_enabled:

@@ -9,6 +9,7 @@ on a small board each call in it would cost a microsecond, at every step.
 
 from collections.abc import Sequence
 from time import monotonic_ns, sleep
+from typing import Final
 
 from ledchaind.waveform.steps import DARK_FIRST, DARKEN, SHOW, SWAP, Step
 from ledchaind.wires.chain_wires import ChainWires
@@ -34,6 +35,9 @@ _STALL_NS = 250_000
 _LONG_GAP_NS = 100_000
 _MOST_EXCESS_PULSES = 6  # making up for more than this many would be seen as a dip
 _MOST_PULSES_REMEMBERED = 1024
+_LONGEST_WAIT_TO_REST_NS = 3_000_000
+_DATA: Final = 1  # the positions of a Step's fields
+_EDGE_NS: Final = 3
 
 
 class StepPlayer:
@@ -205,6 +209,32 @@ class StepPlayer:
             wait_until(edge_ns)
             wires.latch_high()
             wires.latch_low()
+
+    def rest(self, steps: Sequence[Step], next_step: int, resting: bytes) -> None:
+        """Interrupt a loop in the dark. `resting` has its on_off outputs that are on, if any."""
+        # The row or plane that is showing gets its full time.
+        edge_ns = self.epoch_ns + steps[next_step][_EDGE_NS]
+        wait_until(min(edge_ns, monotonic_ns() + _LONGEST_WAIT_TO_REST_NS))
+        wires = self._wires
+        may_blank = wires.gate.exists and not wires.wiring.inverted and not resting
+        if may_blank or not wires.wiring.has_latch:
+            self.darken()
+        if not may_blank:
+            wires.load(self._with_present_address(resting or wires.off, steps, next_step))
+        if wires.rows:
+            wires.rows.switch_off()
+
+    def _with_present_address(self, picture: bytes, steps: Sequence[Step], played: int) -> bytes:
+        """Return the picture with the row decoder's address as it stands.
+
+        The address may change only once the columns are dark.
+        """
+        if not (address := sum(1 << bit for bit in self._wires.wiring.address_outputs)):
+            return picture
+        latest_first = reversed((*steps[played:], *steps[:played]))
+        shown = next(step[_DATA] for step in latest_first if step[_DATA])
+        bits = int.from_bytes(picture) & ~address | int.from_bytes(shown) & address
+        return bits.to_bytes(len(picture))
 
     def darken(self) -> None:
         """Blank the chain, once it has been lit for as long as the chips need."""
