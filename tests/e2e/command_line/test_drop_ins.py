@@ -66,7 +66,7 @@ def test_the_last_value_wins_and_check_lists_what_is_overridden(start):
         ('[display.meter]\noutputs.red = "40-43"', "a.toml:2: display.meter.outputs"),
         ('[chain.panel]\nunused = ["0"]', f"main.toml:{line_of('outputs')}: display.meter.outputs"),
         ('[chain.panle]\nbrightness = "5%"', "a.toml:1: chain.panle.chips: It is missing."),
-        ('[display.panel]\ntype = "bar"', "a.toml:1: display.panel: That name is already chain."),
+        ('[group]\npanel = ["meter"]', "a.toml:2: group.panel: That name is already chain."),
     ],
 )
 def test_a_mistake_is_reported_in_the_file_that_has_it(tmp_path, drop_in, problem):

@@ -96,8 +96,11 @@ def _error_for(chain: Chain, hindrance: Hindrance) -> NoVerdict:
             f"has {lamp} {how} by a higher layer ({placement.name}, priority "
             f"{placement.priority}{label}). Release that, or use a higher priority.",
         )
+    too_dim = "its power budget, a colour's balance or a brighter lamp of a MAX7219 keeps it dark"
+    if not chain.snapshot().controls.brightness:
+        too_dim = "its brightness is 0. Raise that"
     causes = {
-        HiddenBy.BRIGHTNESS: "its brightness, power budget or way of dimming leaves it no light",
+        HiddenBy.BRIGHTNESS: too_dim,
         HiddenBy.MISREAD: "dead segments make its display misread. See: ledctl faults",
         HiddenBy.SPARE: "it is in use as the spare of a dead LED. Mend that LED",
         HiddenBy.CATHODE: "another figure of the same tube is lit. Light only one",
