@@ -5,7 +5,8 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from bridges import lit
-from browsing import card, field, picture, press
+from browsing import card, field, picture, press, region
+from panels import max7219s, module
 from support import eventually
 
 
@@ -66,6 +67,20 @@ def test_the_shop_signs_max7219s_are_drawn_two_at_a_time(start, visit):
     eventually(lambda: picture(page, "sign", (64, 8))["cells"] == [0, 511])
     expect(card(page, "modules").locator(".output")).to_have_count(128)
     expect(card(page, "modules")).to_contain_text("A MAX7219 cannot dim one LED alone")
+
+
+def test_a_sign_that_has_its_chains_name_gets_a_card_for_each(start, visit):
+    sandbox = start(max7219s(4, name="sign") + module(on="sign"))
+    leds, page = sandbox.connect(), visit(sandbox)
+    sign, modules = (card(region(page, part), "sign") for part in ("Displays", "Chains"))
+    sign.get_by_role("textbox", name="Text").fill("Hi")
+    press(sign, "Show")
+    eventually(lambda: leds.display("sign")["text"] == "Hi")
+    expect(modules.locator(".output")).to_have_count(128)
+    field(modules, "Brightness").fill("50")
+    eventually(lambda: leds.chain("sign")["brightness"] == 0.5)
+    press(sign, "Release")
+    eventually(lambda: leds.layers("sign") == [])
 
 
 def test_the_slider_shows_the_brightness_that_it_sets(sandbox, leds, visit):
