@@ -234,8 +234,8 @@ class PatternConfig(Record):
 class ScheduleConfig(NamedTuple):
     """One [schedule.NAME] table: what is done to a target during a span of the day.
 
-    The service stores a checksum of its `repr`, to know a running schedule again after a restart.
-    So the class's name and fields are a stored format.
+    The service stores a checksum of the fields that differ from their defaults, to know a running
+    schedule again after a restart. So the fields' names and defaults are a stored format.
     """
 
     name: str
