@@ -6,7 +6,7 @@ from time import monotonic_ns
 
 from ledchaind.player.messages import Counts, ShowFrame
 from ledchaind.player.shift_timer import ShiftTimer
-from ledchaind.protocols.driver import Driver
+from ledchaind.protocols.driver import REFRESH_EVERY_NS, Driver
 from ledchaind.waveform.steps import Frame, Step
 
 NEVER = 1 << 62
@@ -14,8 +14,7 @@ _LATE_NS = 1_000_000
 # Coming out of a long sleep takes longer than out of a short one.
 _STILL_WAKE_NS = 100_000
 _REPLANNING_NS = 500_000_000  # the service has long answered a new shift time by then
-# A still picture is latched again this often, unless another is about to replace it.
-_HEAL_EVERY_NS = 900_000_000
+# A still picture is not refreshed if another picture replaces it within this time.
 _ABOUT_TO_CHANGE_NS = 20_000_000
 
 
@@ -211,7 +210,7 @@ class Sequencer:
         """
         if self.frame.steps or not self.driver.refreshes_unseen:
             return  # a loop heals itself
-        is_time = now_ns - self._healed_ns > max(_HEAL_EVERY_NS, 20 * self.shift_ns)
+        is_time = now_ns - self._healed_ns > max(REFRESH_EVERY_NS, 20 * self.shift_ns)
         if is_time and self.due_ns - now_ns > _ABOUT_TO_CHANGE_NS:
             self._heals = True
             self._healed_ns = self.due_ns = now_ns

@@ -8,6 +8,9 @@ from ledchaind.protocols.step_player import StepPlayer
 from ledchaind.waveform.steps import Frame
 from ledchaind.wires.chain_wires import ChainWires
 
+# A chain's picture is sent again this often, to undo what noise has done to the chips.
+REFRESH_EVERY_NS = 900_000_000
+
 
 class Driver(ABC):
     """A driver is the half of a protocol that moves one chain's pins. Its port must be open.

@@ -13,7 +13,7 @@ from time import monotonic_ns
 from ledchain_core import bitsets
 from ledchain_core.lamps.curves import duty_of, level_of
 from ledchain_core.timing.depth import Depth
-from ledchaind.protocols.driver import Driver
+from ledchaind.protocols.driver import REFRESH_EVERY_NS, Driver
 from ledchaind.protocols.self_dimming import SelfDimmingEncoder
 from ledchaind.waveform.encoder import Encoded, Encoder, EncoderSetup
 from ledchaind.waveform.planes import sole_level
@@ -30,7 +30,6 @@ _DUTIES = {
     "MAX7219": [(2 * code + 1) / 32 for code in range(16)],
     "MAX7221": [min(code + 1, 15) / 16 for code in range(16)],
 }
-_REFRESH_EVERY_NS = 900_000_000
 
 
 def make_encoder(setup: EncoderSetup) -> Encoder:
@@ -155,7 +154,7 @@ class Max7219Driver(Driver):
 
     def show(self, frame: Frame, at_ns: int) -> None:
         # While frames keep coming, the player has no pause in which to ask for a refresh.
-        if monotonic_ns() - self._refreshed_ns > _REFRESH_EVERY_NS:
+        if monotonic_ns() - self._refreshed_ns > REFRESH_EVERY_NS:
             self.refresh(frame)
             return
         transfers = self._split(frame)
