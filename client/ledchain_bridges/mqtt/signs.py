@@ -2,6 +2,7 @@
 
 import ledchain
 from ledchain.options import Text
+from ledchain.reports import Page
 from ledchain_bridges import remarks
 from ledchain_bridges.mqtt.lamp_states import LABEL
 from ledchain_bridges.mqtt.payloads import TextCommand
@@ -41,13 +42,14 @@ class Signs:
             self._release_timed(display, but_id=painted["id"])
 
     def edit_page(self, display: str, page: str, text: str) -> None:
-        """Give a page another text, and keep its font, alignment, colour and dwell."""
+        """Give a page another text, and keep its font, alignment, colour, dwell and expiry."""
         command = TextCommand(text, page=page)
         for present in self._leds.pages(display, all=True):
             if present["name"] == normalised(page):
                 asked = present["asked"]
                 command = TextCommand(
                     text,
+                    duration_ms=_ms_until_expiry(present),
                     page=page,
                     dwell_ms=present["dwell_ms"],
                     align=asked.get("align"),
@@ -70,3 +72,9 @@ class Signs:
         for layer in self._leds.layers(display):
             if layer.get("label") == LABEL and "remaining_ms" in layer and layer["id"] != but_id:
                 self._leds.release(display, id=layer["id"])
+
+
+def _ms_until_expiry(page: Page) -> int | None:
+    """Return when a page is to leave the loop, or None if it stays. A timer stays at its zero."""
+    left_ms = page.get("ends_in_ms") if page["effect"] == "timer" else page.get("remaining_ms")
+    return None if left_ms is None else max(1, left_ms)

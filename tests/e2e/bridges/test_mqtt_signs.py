@@ -120,6 +120,20 @@ def test_messages_have_options_and_the_log_says_what_does_not_show(leds, broker,
     assert bridge.log.count('green is covered by a layer of priority 100 (label "door")') == 1
 
 
+def test_an_edited_page_expires_when_it_would_have(leds, broker, bridge):
+    leds.text("sign", "Sael", page="sale", duration_ms=3_600_000)
+    leds.timer("sign", 60, page="countdown")
+    leds.timer("sign", 60, page="happy-hour", duration_ms=7_200_000)
+    for page in ("sale", "countdown", "happy-hour"):
+        broker.send(f"{HALL}/page/sign/{page}/set", "Sale")
+    catch_up(broker, leds)
+    sale, countdown, happy_hour = leds.pages("sign")[-3:]
+    assert {page["asked"]["text"] for page in (sale, countdown, happy_hour)} == {"Sale"}
+    assert sale["remaining_ms"] == pytest.approx(3_600_000, rel=0.1)
+    assert "remaining_ms" not in countdown
+    assert happy_hour["remaining_ms"] == pytest.approx(7_200_000, rel=0.1)
+
+
 def test_pages_are_edited_and_a_retained_one_is_added_once(sandbox, leds, broker, bridge):
     offer = f"{HALL}/page/sign/offer"
     [entity] = [keys for keys in broker.discovered().values() if " page " in keys["name"]]
