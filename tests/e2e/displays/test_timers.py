@@ -35,6 +35,22 @@ def test_a_timer_counts_down_or_up_and_stays(start):
     }
 
 
+@pytest.mark.parametrize("change", [reload, crash, reboot])
+def test_a_timer_that_no_longer_fits_ends_with_a_warning(start, change):
+    sandbox = start(four_digits(remember=True))
+    leds = sandbox.connect()
+    leds.text("n", "12", page="score")
+    leds.timer("n", 1200, page="game")
+    leds.timer("n", 1200, label="match")
+    change(sandbox, four_digits(remember=True, blink_colon=True))
+    assert len(sandbox.connect().pages("n")) == 2
+    assert "no place" not in sandbox.log
+
+    change(sandbox, chain("2 x A6279", remember=True) + digits(digits=[0, 8], name="n"))
+    assert [page["name"] for page in sandbox.connect().pages("n")] == ["score"]
+    assert 'which end: timer (page "game"), timer (label "match").' in sandbox.log
+
+
 def test_a_paused_timer_stands_through_a_reload_and_a_crash_and_then_runs_on(start):
     sandbox = start(four_digits())
     leds = sandbox.connect()

@@ -27,7 +27,7 @@ from ledchaind.scene.schedule_runs import HoldingSchedule
 from ledchaind.scene.spares import SpareSubstitution
 from ledchaind.scene.stack import EndedLayer
 from ledchaind.service.chain import standing_by
-from ledchaind.service.chain.layers import ChainLayers, LayerChoice
+from ledchaind.service.chain.layers import ChainLayers, LayerChoice, unplaced_notice
 from ledchaind.service.chain.link import ChainSetup, FrameCounts, PlayerLink
 from ledchaind.service.chain.scanner import FaultOutcome, Scanner
 from ledchaind.service.chain.snapshot import ChainSnapshot, ChainStatistics
@@ -36,6 +36,7 @@ from ledchaind.service.players.process import PlayerProcess
 from ledchaind.service.runtime import tasks
 from ledchaind.service.runtime.context import Context
 from ledchaind.service.runtime.future import Future
+from ledchaind.service.runtime.journal import JournalEvent
 from ledchaind.service.state.saver import Saver
 from ledchaind.store.layers import SavedChain, SavedSettings
 
@@ -96,6 +97,7 @@ class Chain:
         self._is_deferring = True
         self._deferred: Future[None] | None = Future()
         self.is_closed = False
+        self._log_unplaced_layers()
 
     # Reading
 
@@ -379,6 +381,7 @@ class Chain:
         else:
             self._layers = earlier.carried_to(animator)
             self._saver = self._saver.replaced_under(setup.layout)
+            self._log_unplaced_layers()
         self._scene = Scene(self._layers.stack)
         self.on_fault_changes(self._scanner.reconfigure(setup.layout, self._link), shows=False)
         self._callbacks.layers_ended(earlier.lost_in(self._layers))
@@ -519,3 +522,10 @@ class Chain:
         self._scanner.start_afresh()
         self._save()  # the picture to keep is known once the chain is running
         self._context.listener.chain_changed(self.name)
+
+    def _log_unplaced_layers(self) -> None:
+        if self._layers.unplaced:
+            notice = unplaced_notice(self._layers.unplaced)
+            self._context.journal.log(
+                JournalEvent.LAYERS_LOST, f"{self.name}: {notice}", chain=self.name, notice=notice
+            )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ledchain_core import limits
 from ledchain_core.errors import LimitExceeded
+from ledchain_core.units import quoted
 from ledchaind.scene.animator import Animator
 from ledchaind.scene.carry_over import CarriedLayer, carried, stack_of
 from ledchaind.scene.effects import Effect, timer_in
@@ -20,6 +21,7 @@ _MADE_AFRESH = (Origin.START, Origin.PAGE, Origin.SCHEDULE, Origin.FAULT)
 _EVERY_CELL = -1
 # A holder that has died never resumes its layers, so the oldest of these make way.
 _MOST_SUSPENDED = _MOST_RELEASED_IDS = 1024
+_MOST_NAMED = 5  # requests in one line of the log
 
 LayerChoice = Callable[[LayerPlacement], bool]
 
@@ -44,7 +46,7 @@ class ChainLayers:
     def __init__(
         self,
         animator: Animator,
-        showing: Iterable[CarriedLayer],
+        showing: Sequence[CarriedLayer],
         suspended: Sequence[CarriedLayer],
         released_ids: Iterable[int],
         turns: tuple[TurnRecord, ...],
@@ -52,6 +54,13 @@ class ChainLayers:
         now_ns = monotonic_ns()
         self.animator = animator
         self.stack = stack_of(showing, self.animator, now_ns)
+        arrived = (layer.record.placement for layer in showing)
+        # These are the callers' layers for which this configuration has no place.
+        self.unplaced = [
+            placement
+            for placement in arrived
+            if placement.caller and placement.end_ns > now_ns and placement.id not in self.stack.ids
+        ]
         self._suspended = stack_of(suspended, self.animator, now_ns)
         self._limit_suspended()
         self.released_ids = deque(released_ids, maxlen=_MOST_RELEASED_IDS)
@@ -242,6 +251,23 @@ class ChainLayers:
     def _limit_suspended(self) -> None:
         by_age = sorted(self._suspended.layers, key=lambda layer: layer.placement.id)
         self._suspended.release(by_age[:-_MOST_SUSPENDED], _EVERY_CELL, "disconnected")
+
+
+def unplaced_notice(placements: Sequence[LayerPlacement]) -> str:
+    """Return a sentence that names the first few requests that a new configuration has ended."""
+    requests = list({placement.id: placement for placement in placements}.values())
+    names = [_described(placement) for placement in requests[:_MOST_NAMED]]
+    if len(requests) > _MOST_NAMED:
+        names.append(f"{len(requests) - _MOST_NAMED} more")
+    return f"The new configuration has no place for these requests, which end: {', '.join(names)}."
+
+
+def _described(placement: LayerPlacement) -> str:
+    if placement.page:
+        return f"{placement.name} (page {quoted(placement.page.name)})"
+    if placement.label:
+        return f"{placement.name} (label {quoted(placement.label)})"
+    return f"{placement.name} (id {placement.id})"
 
 
 def _can_be_resumed(layer: Layer) -> bool:
