@@ -15,7 +15,7 @@ from ledchain_core.config.chains import parse_chips
 from ledchain_core.config.files import conflicts_with_this_board
 from ledchain_core.config.model import CHIP_SELECT, ChainConfig
 from ledchain_core.config.reader import read_config
-from ledchain_core.design.hookup import wires
+from ledchain_core.design.hookup import module_wires, wires
 from ledchain_core.design.pinouts import pinout_of
 from ledchain_core.design.review import review
 from ledchain_core.displays.panels import PANELS, parse_panel_name
@@ -235,7 +235,8 @@ def _write(file: Path, text: str) -> None:
 
 def _print_wiring(file: Path, chain: ChainConfig, is_on_modules: bool) -> None:
     say(f"Wrote {file}. Wire it with the power off; header pins are a Raspberry Pi's.\n")
-    print_table([("From", "Through", "To"), *wires(chain, is_on_modules)], "  ")
+    table = module_wires(chain) if is_on_modules else wires(chain)
+    print_table([("From", "Through", "To"), *table], "  ")
     if is_on_modules:
         say(
             "\nSeen from the front, DIN is on the right. A further module plugs into the other end."

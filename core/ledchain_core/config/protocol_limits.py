@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ledchain_core.chips.catalogue import CATALOGUE, Chip
 from ledchain_core.config.layout import Layout
@@ -10,6 +11,17 @@ from ledchain_core.errors import InvalidArgument
 from ledchain_core.lamps.claims import Path
 
 _ELSEWHERE = "on a chain of plain shift registers"
+
+
+class ChipWarning(NamedTuple):
+    """A chip warning says what is wrong with a chip's description, and what to do about it."""
+
+    cause: str
+    remedy: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.cause} {self.remedy}"
 
 
 def require_one_protocol(chips: Sequence[Chip]) -> None:
@@ -49,16 +61,17 @@ def beyond_the_protocol(layout: Layout) -> Iterator[tuple[Path, str]]:
         yield path, f"{cause} {remedy}"
 
 
-def misdescribed_chips(chain: ChainConfig) -> Iterator[str]:
+def misdescribed_chips(chain: ChainConfig) -> Iterator[ChipWarning]:
     """Yield a warning for each [chip.NAME] table named after a chip that is no shift register.
 
     Such a table has always loaded, so it stays in force.
     """
     for chip in chain.chip_kinds:
         if chip.is_own and (meant := _self_dimming_namesake(chip)):
-            yield (
-                f"[chip.{chip.name}] drives a {meant.name} as a plain shift register, which lights "
-                f"the wrong LEDs, or all. Remove that table, and write {meant.name} in chips."
+            yield ChipWarning(
+                cause=f"[chip.{chip.name}] drives a {meant.name} as a plain shift register, which "
+                "lights the wrong LEDs, or all.",
+                remedy=f"Remove that table, and write {meant.name} in chips.",
             )
 
 

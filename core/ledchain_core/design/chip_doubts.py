@@ -10,8 +10,7 @@ from ledchain_core.design.finding import Finding
 
 def chip_doubts(chain: ChainConfig) -> Iterator[Finding]:
     for warning in misdescribed_chips(chain):
-        cause, _, remedy = warning.rpartition(". ")
-        yield Finding("chip", "warning", f"{cause}.", remedy)
+        yield Finding("chip", "warning", warning.cause, warning.remedy)
     for chip in chain.chip_kinds:
         listed = find_chip(chip.name) if chip.is_own else None
         if listed and listed.name not in RESERVED_NAMES and not listed.protocol.own_dimming:

@@ -21,33 +21,30 @@ class HookupWire(NamedTuple):
     end: str
 
 
-def wires(chain: ChainConfig, is_on_modules: bool = False) -> list[HookupWire]:
-    """Return the wires to the chips' own pins, or to the header of the first MAX7219 module."""
-    electrical = chain.electrical or Electrical()
-    shifter_up = "level shifter" if electrical.gpio_v > BOARD_V else ""
-    buffer_down = "3.3 V buffer" if electrical.level_shifted_readback else ""
+def module_wires(chain: ChainConfig) -> list[HookupWire]:
+    """Return the wires to the header of the first MAX7219 module."""
     ends = _board_ends(chain)
-    first, last = chain.chips[0], chain.chips[-1]
-    ground = f"pin {header.GROUND_PIN}, ground"
-    logic_v = electrical.logic_v or 5.0
-    supply = f"{logic_v:g} V"
-    if first.drive == "multiplex" and len(chain.chips) > _MOST_MATRIX_CHIPS_ON_THE_HEADER:
-        supply = f"a {supply} supply of {len(chain.chips) * _MATRIX_CHIP_A:.1f} A"
-        ground += ", and that supply's"
-    elif logic_v in header.SUPPLY_PINS:
-        supply = f"pin {header.SUPPLY_PINS[logic_v]}, {supply}"
+    shifter_up, buffer_down = _level_shifters(chain)
+    ground, supply = _power_ends(chain)
+    table = [
+        HookupWire(ground, "", "GND"),
+        HookupWire(supply, "", "VCC"),
+        HookupWire(ends["data"], shifter_up, "DIN"),
+        HookupWire(ends["latch"], shifter_up, "CS"),
+        HookupWire(ends["clock"], shifter_up, "CLK"),
+    ]
+    if chain.readback:
+        table.append(HookupWire(ends["readback"], buffer_down, "DOUT of the last module"))
+    return table
 
-    if is_on_modules:
-        table = [
-            HookupWire(ground, "", "GND"),
-            HookupWire(supply, "", "VCC"),
-            HookupWire(ends["data"], shifter_up, "DIN"),
-            HookupWire(ends["latch"], shifter_up, "CS"),
-            HookupWire(ends["clock"], shifter_up, "CLK"),
-        ]
-        if chain.readback:
-            table.append(HookupWire(ends["readback"], buffer_down, "DOUT of the last module"))
-        return table
+
+def wires(chain: ChainConfig) -> list[HookupWire]:
+    """Return the wires to the chips' own pins."""
+    electrical = chain.electrical or Electrical()
+    ends = _board_ends(chain)
+    shifter_up, buffer_down = _level_shifters(chain)
+    ground, supply = _power_ends(chain)
+    first, last = chain.chips[0], chain.chips[-1]
 
     def to_each(start: str, through: str, role: str) -> list[HookupWire]:
         """Return a wire to the pin with this role, for each kind of chip that has one."""
@@ -94,6 +91,27 @@ def wires(chain: ChainConfig, is_on_modules: bool = False) -> list[HookupWire]:
         start = f"{before.name} {pinout_of(before).serial_out}"
         table.append(HookupWire(start, "", f"next {after.name} {pinout_of(after).data}"))
     return table
+
+
+def _level_shifters(chain: ChainConfig) -> tuple[str, str]:
+    """Return the part that a signal passes on its way to the chips, and on its way back."""
+    electrical = chain.electrical or Electrical()
+    shifter_up = "level shifter" if electrical.gpio_v > BOARD_V else ""
+    buffer_down = "3.3 V buffer" if electrical.level_shifted_readback else ""
+    return shifter_up, buffer_down
+
+
+def _power_ends(chain: ChainConfig) -> tuple[str, str]:
+    """Return where the chips get their ground, and their logic supply."""
+    logic_v = (chain.electrical or Electrical()).logic_v or 5.0
+    ground, supply = f"pin {header.GROUND_PIN}, ground", f"{logic_v:g} V"
+    chip_count = len(chain.chips)
+    if chain.chips[0].drive == "multiplex" and chip_count > _MOST_MATRIX_CHIPS_ON_THE_HEADER:
+        supply = f"a {supply} supply of {chip_count * _MATRIX_CHIP_A:.1f} A"
+        ground += ", and that supply's"
+    elif logic_v in header.SUPPLY_PINS:
+        supply = f"pin {header.SUPPLY_PINS[logic_v]}, {supply}"
+    return ground, supply
 
 
 def _board_ends(chain: ChainConfig) -> dict[str, str]:

@@ -190,7 +190,7 @@ class Service:
 
     def _log_warnings(self, targets: Targets) -> None:
         chains = targets.config.chains.values()
-        warnings = [warning for chain in chains for warning in misdescribed_chips(chain)]
+        warnings = [warning.text for chain in chains for warning in misdescribed_chips(chain)]
         if any(chain.on_off for chain in chains):
             from ledchain_core.config import switching
 

@@ -47,7 +47,7 @@ def chain_status(chain: Chain, spares: Mapping[str, SpareStanding], is_virtual: 
         *scan_notices,
         statistics.overheating_notice,
         *lettering_notices(snapshot),
-        *misdescribed_chips(layout.chain),
+        *(warning.text for warning in misdescribed_chips(layout.chain)),
         *_waveform_notices(snapshot, statistics, encoder),
     ]
     if not is_virtual:

@@ -3,7 +3,8 @@
 import math
 import time
 
-_SECOND_NS = 1_000_000_000
+from ledchaind.scene.animations import SECOND_NS
+
 # The two clocks are read one after the other, so a second's edge is known only this well.
 _DOUBT_NS = 500_000
 
@@ -24,7 +25,7 @@ class WallClock:
 
     def true_text(self, time_format: str, now_ns: int) -> str:
         time.tzset()  # notices a new /etc/localtime
-        return time.strftime(time_format, time.localtime(self.wall_ns(now_ns) // _SECOND_NS))
+        return time.strftime(time_format, time.localtime(self.wall_ns(now_ns) // SECOND_NS))
 
     def wall_ns(self, now_ns: int) -> int:
         """Return a moment in nanoseconds since 1970.
@@ -43,7 +44,7 @@ class WallClock:
     def ms_until(self, time_s: int, from_ns: int) -> int:
         """Return the time from a moment until clocks next read so many seconds after midnight."""
         time.tzset()
-        from_s = (self.wall_ns(from_ns) - _DOUBT_NS) / _SECOND_NS
+        from_s = (self.wall_ns(from_ns) - _DOUBT_NS) / SECOND_NS
         year, month, day, *_ = time.localtime(from_s)
         hour, minute, second = time_s // 3600, time_s // 60 % 60, time_s % 60
         # mktime knows of summer time, and takes a day beyond the end of a month.
@@ -56,7 +57,7 @@ class WallClock:
 def wall_time_s() -> int:
     """Return the seconds since 1970, and take note of a new time zone."""
     time.tzset()
-    return time.time_ns() // _SECOND_NS
+    return time.time_ns() // SECOND_NS
 
 
 def utc_offset_s(at_s: int) -> int:
