@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 FORMAT_VERSION = 1
 _SECTIONS = ("chip", "chain", "led", "group", "font", "display", "pattern", "schedule", "page")
+_AMENDABLE_SECTIONS = ("chain", "display")
 # Once a configuration is known to be wrong, no more than about this many lamps of a chain are read:
 # thousands of huge, wrong displays or groups would take hours.
 _LAMPS_READ_DESPITE_PROBLEMS = 65_536
@@ -109,7 +110,7 @@ class _Reader:
 
     def _amends(self, section: str, table: Table, key: str) -> bool:
         """Tell whether an entry has further keys for a chain or display of an earlier file."""
-        if section not in ("chain", "display") or key not in self._entries[section]:
+        if section not in _AMENDABLE_SECTIONS or key not in self._entries[section]:
             return False
         earlier, _ = self._entries[section][key]
         return isinstance(earlier.values.get(key), dict) and isinstance(table.values[key], dict)
@@ -132,7 +133,10 @@ class _Reader:
         # Compared as on D-Bus, where two names must not come to the same path.
         identity = (space, path_element(name.casefold() if space == "chip" else name))
         if identity in self._definers and not self._is_chain_and_display(section, name):
-            table.report(key, f"That name is already {self._definers[identity]}. Rename one.")
+            remedy = "Rename one."
+            if name in self._entries[section] and section not in _AMENDABLE_SECTIONS:
+                remedy += " Or edit it there: a later file can change only chains and displays."
+            table.report(key, f"That name is already {self._definers[identity]}. {remedy}")
             return
         self._definers[identity] = f"{section}.{name} in {table.source.place_of(()).file}"
         self._entries[section][name] = table, key

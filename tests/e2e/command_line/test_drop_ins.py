@@ -3,7 +3,7 @@
 import pytest
 
 from ledchain_core.config.files import load_config
-from panels import lit, scanned
+from panels import lit, scanned, schedule
 from support import ledctl
 
 MAIN = (
@@ -73,3 +73,10 @@ def test_a_mistake_is_reported_in_the_file_that_has_it(tmp_path, drop_in, proble
     (tmp_path / "main.toml").write_text(MAIN)
     write(tmp_path, a=drop_in, z='[chain.panel]\ncurve = "linear"\n[display.meter]\nmode = "dot"')
     assert problem in ledctl(None, "check", tmp_path / "main.toml", status=2)
+
+
+def test_a_schedule_is_to_be_edited_where_it_is_defined(tmp_path):
+    (tmp_path / "main.toml").write_text(MAIN + schedule("night", "22:00", "06:00", blank=True))
+    write(tmp_path, a='schedule.night.from = "23:00"')
+    said = ledctl(None, "check", tmp_path / "main.toml", status=2)
+    assert "main.toml. Rename one. Or edit it there" in said
