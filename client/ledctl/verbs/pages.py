@@ -27,10 +27,15 @@ def pages(display: str, turns: bool, everything: bool, as_json: bool) -> None:
     found = leds.pages(display, all=everything or None)
     if as_json:
         print_json(found)
-    elif found:
+        return
+    if found:
         print_rows(map(_row, found))
     else:
         say(f"{display} has no pages in its loop.")
+    if not everything:
+        waiting = [page["name"] for page in leds.pages(display, all=True) if not page["in_loop"]]
+        if waiting:
+            say(f"Outside their hours: {', '.join(waiting)}. See them with --all.")
 
 
 def _row(page: Page) -> dict[str, str]:

@@ -174,6 +174,7 @@ def test_a_page_is_in_the_loop_only_in_its_hours_once_the_time_is_known(start):
     leds = sandbox.connect()
     assert (names(leds), names(leds, all=True)) == (["always"], ["night", "day", "always"])
     assert "22:00-06:00 daily" in ledctl(sandbox, "pages", "n", "--all")
+    assert "Outside their hours: night, day." in ledctl(sandbox, "pages", "n")
     with Timedated(sandbox, is_synchronised=True):
         eventually(lambda: names(leds) == ["day", "always"])
     assert "shows only 22:00-06:00 daily" in ledctl(sandbox, "text", "n", "4", "--page", "night")
