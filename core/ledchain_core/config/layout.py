@@ -76,6 +76,11 @@ class Layout(Record):
         return bitsets.mask_of(wire for wire in wires if isinstance(wire, int))
 
     @property
+    def has_dimmable_lamps(self) -> bool:
+        """Whether the chain has any lamp besides its on_off outputs."""
+        return bool(self.lamps.fitted & ~self.chain.on_off)
+
+    @property
     def selects_are_lines(self) -> bool:
         """Whether GPIO lines alone switch the rows, so all can be off in a shift."""
         return bool(self.chain.select_lines) and not self.select_outputs

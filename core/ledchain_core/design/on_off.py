@@ -62,7 +62,7 @@ def _latch_and_scans(chain: ChainConfig) -> Iterator[Finding]:
 
 
 def _dimming(layout: Layout, chains_on_bus: int) -> Iterator[Finding]:
-    if not layout.lamps.fitted & ~layout.chain.on_off:
+    if not layout.has_dimmable_lamps:
         return
     timing = estimated_timing(layout, chains_on_bus)
     unhindered = estimated_timing(without_on_off(layout), chains_on_bus)

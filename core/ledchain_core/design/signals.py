@@ -202,7 +202,7 @@ def pace(layout: Layout, chains_on_bus: int) -> Iterator[Finding]:
     finding = Finding(
         "dimming", "ok", message, value=depth_bits, limit=FULL_DEPTH_BITS, unit="bits"
     )
-    if depth_bits < FULL_DEPTH_BITS:
+    if depth_bits < FULL_DEPTH_BITS and layout.has_dimmable_lamps:
         remedy = f"{ways_to_more_depth(layout).removesuffix('.')}, for more."
         finding = finding._replace(severity="note", remedy=remedy)
     yield finding

@@ -11,6 +11,8 @@ def timing_shortfalls(layout: Layout, timing: Timing, chains_on_bus: int) -> Ite
     chain = layout.chain
     if timing.refresh_hz < chain.refresh_hz - 1:
         yield f"The wires reach {timing.refresh_hz:g} of {chain.refresh_hz:g} frames a second."
+    if not layout.has_dimmable_lamps:
+        return
     if timing.depth_bits == 1 and not layout.slots:
         yield f"No LED can be dimmed alone: above 0 is full. {ways_to_more_depth(layout)}"
     elif timing.depth_bits < FULL_DEPTH_BITS and not layout.slots:

@@ -128,6 +128,12 @@ def test_spares_and_misread_guards_that_a_relay_keeps_untested():
     assert "its spare will never take over" in said(text, "spare")
 
 
+def test_a_chain_of_relays_alone_gets_no_advice_on_dimming(start):
+    text = chain("8 x A6276", on_off=["0-3"], unused=["4-127"])
+    assert said(text, "on_off", "note") + said(text, "dimming", "note") == ""
+    assert status(start(text).connect())["notices"] == []
+
+
 def test_on_off_outputs_limit_dimming(start):
     text = chain("8 x A6276", on_off=[0])
     assert re.search(r"about \d bits, and would have \d+ bits", said(text, "on_off", "note"))
