@@ -29,7 +29,7 @@ def amend_unit():
         sh("systemctl daemon-reload")
 
     yield amend
-    sh(f"systemctl stop ledchaind; rm -f {DROP_IN}; systemctl daemon-reload")
+    sh(f"systemctl stop ledchaind; rm -rf {DROP_IN.parent}; systemctl daemon-reload")
 
 
 def lit_tube(wiring):

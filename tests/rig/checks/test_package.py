@@ -175,8 +175,9 @@ def test_a_stranger_may_call_only_the_methods_that_read():
     assert allowed == {
         "org.freedesktop.DBus.ObjectManager.GetManagedObjects",
         *("Manager.Get", "Manager.GetFaultHistory", "Manager.GetStatus", "Manager.List"),
-        *("Chain.GetFaultHistory", "Chain.GetLevels", "Chain.GetRawReadings", "Display.GetLevels"),
-        *("Virtual.GetCounts", "Virtual.GetOutputs"),
+        *("Chain.GetFaultHistory", "Chain.GetLevels", "Chain.GetRawReadings"),
+        *("Display.GetLevels", "Display.GetTimer", "Display.ListPages"),
+        *("Virtual.GetCounts", "Virtual.GetDuties", "Virtual.GetOutputs"),
     }
 
 

@@ -114,7 +114,8 @@ def test_a_disk_that_takes_no_writes_is_reported_and_loses_nothing(spoil, mend, 
         start(chain_table(["A6276"], remember=True))
         ledctl("set", "panel:3", "on")
         sh("systemctl stop ledchaind; systemctl start ledchaind")
-        before = file.read_bytes()
+        before, usual_notices = file.read_bytes(), notices()
+        assert "is on a file system in RAM" in usual_notices
         sh(spoil)
         ledctl("set", "panel:4", "on")
         assert eventually(lambda: cause in notices(), 5)
@@ -123,7 +124,7 @@ def test_a_disk_that_takes_no_writes_is_reported_and_loses_nothing(spoil, mend, 
         assert (chain.lit(), file.read_bytes()) == ({3, 4, 5}, before)
         sh(mend)
         assert eventually(lambda: file.read_bytes() != before, 35)
-        assert eventually(lambda: not notices(), 2)
+        assert eventually(lambda: notices() == usual_notices, 2)
         sh("systemctl stop ledchaind; systemctl start ledchaind")
         assert chain.lit() == {3, 4, 5}
     finally:
