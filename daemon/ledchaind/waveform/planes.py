@@ -56,7 +56,9 @@ def is_on_off(levels: bytes) -> bool:
 
 def sole_level(levels: bytes) -> int | None:
     """Return the level that all lit outputs share: 0 if none is lit, and None if they differ."""
-    lit = levels.replace(b"\0", b"")
+    # For speed, bytes are deleted with translate: replace and count make a call for each match.
+    lit = levels.translate(None, b"\0")
     if not lit:
         return 0
-    return lit[0] if lit.count(lit[0]) == len(lit) else None
+    others = lit.translate(None, lit[:1])
+    return None if others else lit[0]
