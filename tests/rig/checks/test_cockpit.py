@@ -66,7 +66,7 @@ class Login:
             subprotocols=["cockpit1"],
         )
         self._send("", command="init", version=1)
-        self._open("bus", payload="dbus-json3", bus="system", name=NAME)
+        self._open_bus()
 
     def close(self):
         self._socket.close()
@@ -81,9 +81,12 @@ class Login:
         interface, member = method.split(".")
         signature = "".join("s" if isinstance(value, str) else "d" for value in arguments)
         call = [ROOT + path, f"{NAME}.{interface}", member, [*arguments, {}]]
-        self._send("bus", call=call, type=f"{signature}a{{sv}}", id="call")
-        while (reply := json.loads(self._receive("bus"))).get("id") != "call":
-            pass
+        reply = self._reply_to(call, f"{signature}a{{sv}}")
+        if reply is None:
+            # When sudo refuses, Cockpit 337 closes the channels that waited for it. The page then
+            # connects again too.
+            self._open_bus()
+            reply = self._reply_to(call, f"{signature}a{{sv}}")
         return reply["error"][0] if "error" in reply else None
 
     def output_of(self, *words):
@@ -92,6 +95,18 @@ class Login:
         while part := self._receive(" ".join(words)):
             output += part
         return output
+
+    def _reply_to(self, call, signature):
+        """Return a call's reply, or None if the channel closes first."""
+        self._send("bus", call=call, type=signature, id="call")
+        while message := self._receive("bus"):
+            reply = json.loads(message)
+            if reply.get("id") == "call":
+                return reply
+        return None
+
+    def _open_bus(self):
+        self._open("bus", payload="dbus-json3", bus="system", name=NAME)
 
     def _open(self, channel, **options):
         self._send("", command="open", channel=channel, superuser="try", **options)
