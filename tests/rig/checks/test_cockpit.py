@@ -14,7 +14,7 @@ from urllib.request import Request, urlopen
 import board
 import pytest
 import websocket
-from product import NAME, ROOT, chain_table, ledctl, sh, start
+from product import NAME, ROOT, chain_table, eventually, ledctl, sh, start
 
 ADDRESS = "127.0.0.1:9090"
 PATIENCE_S = 120
@@ -66,7 +66,8 @@ class Login:
             subprotocols=["cockpit1"],
         )
         self._send("", command="init", version=1)
-        self._open_bus()
+        self._wait_for_sudo()
+        self._open("bus", payload="dbus-json3", bus="system", name=NAME)
 
     def close(self):
         self._socket.close()
@@ -81,12 +82,7 @@ class Login:
         interface, member = method.split(".")
         signature = "".join("s" if isinstance(value, str) else "d" for value in arguments)
         call = [ROOT + path, f"{NAME}.{interface}", member, [*arguments, {}]]
-        reply = self._reply_to(call, f"{signature}a{{sv}}")
-        if reply is None:
-            # When sudo refuses, Cockpit 337 closes the channels that waited for it. The page then
-            # connects again too.
-            self._open_bus()
-            reply = self._reply_to(call, f"{signature}a{{sv}}")
+        reply = self._reply_to("bus", call, f"{signature}a{{sv}}")
         return reply["error"][0] if "error" in reply else None
 
     def output_of(self, *words):
@@ -96,17 +92,26 @@ class Login:
             output += part
         return output
 
-    def _reply_to(self, call, signature):
-        """Return a call's reply, or None if the channel closes first."""
-        self._send("bus", call=call, type=signature, id="call")
-        while message := self._receive("bus"):
-            reply = json.loads(message)
-            if reply.get("id") == "call":
-                return reply
-        return None
+    def _wait_for_sudo(self):
+        """Wait until sudo has agreed or refused, since a channel keeps its first rights.
 
-    def _open_bus(self):
-        self._open("bus", payload="dbus-json3", bus="system", name=NAME)
+        Cockpit 337 takes channels before then. The page connects again when its rights change.
+        """
+
+        def access():
+            getter = ["/superuser", "org.freedesktop.DBus.Properties", "Get"]
+            reply = self._reply_to("own", [*getter, ["cockpit.Superuser", "Current"]], "ss")
+            return reply["reply"][0][0]["v"]
+
+        self._send("", command="open", channel="own", payload="dbus-json3", bus="internal")
+        access()  # this first answer may be from before sudo was started
+        assert eventually(lambda: access() != "init", PATIENCE_S)
+
+    def _reply_to(self, channel, call, signature):
+        self._send(channel, call=call, type=signature, id="call")
+        while (reply := json.loads(self._receive(channel))).get("id") != "call":
+            pass
+        return reply
 
     def _open(self, channel, **options):
         self._send("", command="open", channel=channel, superuser="try", **options)
