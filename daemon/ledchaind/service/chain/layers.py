@@ -255,7 +255,8 @@ class ChainLayers:
 
 def unplaced_notice(placements: Sequence[LayerPlacement]) -> str:
     """Return a sentence that names the first few requests that a new configuration has ended."""
-    requests = list({placement.id: placement for placement in placements}.values())
+    by_id = {placement.id: placement for placement in placements}
+    requests = [by_id[layer_id] for layer_id in sorted(by_id)]  # the oldest first
     names = [_described(placement) for placement in requests[:_MOST_NAMED]]
     if len(requests) > _MOST_NAMED:
         names.append(f"{len(requests) - _MOST_NAMED} more")
