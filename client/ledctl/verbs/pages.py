@@ -24,18 +24,18 @@ def pages(display: str, turns: bool, everything: bool, as_json: bool) -> None:
         leds.next_page(display)
         if not as_json:
             return
-    found = leds.pages(display, all=everything or None)
     if as_json:
-        print_json(found)
+        print_json(leds.pages(display, all=everything or None))
         return
-    if found:
-        print_rows(map(_row, found))
+    every_page = leds.pages(display, all=True)
+    listed = [page for page in every_page if everything or page["in_loop"]]
+    if listed:
+        print_rows(map(_row, listed))
     else:
         say(f"{display} has no pages in its loop.")
-    if not everything:
-        waiting = [page["name"] for page in leds.pages(display, all=True) if not page["in_loop"]]
-        if waiting:
-            say(f"Outside their hours: {', '.join(waiting)}. See them with --all.")
+    waiting = [page["name"] for page in every_page if not page["in_loop"]]
+    if waiting and not everything:
+        say(f"Outside their hours: {', '.join(waiting)}. See them with --all.")
 
 
 def _row(page: Page) -> dict[str, str]:
