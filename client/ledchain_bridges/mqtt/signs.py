@@ -75,6 +75,9 @@ class Signs:
 
 
 def _ms_until_expiry(page: Page) -> int | None:
-    """Return when a page is to leave the loop, or None if it stays. A timer stays at its zero."""
+    """Return the time until a page leaves the loop, or None if the page stays.
+
+    A timer's `remaining_ms` is the time that it has yet to count, and not its page's expiry.
+    """
     left_ms = page.get("ends_in_ms") if page["effect"] == "timer" else page.get("remaining_ms")
     return None if left_ms is None else max(1, left_ms)

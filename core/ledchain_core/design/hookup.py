@@ -94,7 +94,7 @@ def wires(chain: ChainConfig) -> list[HookupWire]:
 
 
 def _level_shifters(chain: ChainConfig) -> tuple[str, str]:
-    """Return the part that a signal passes on its way to the chips, and on its way back."""
+    """Return the level shifters towards the chips and back to the board, or "" for none."""
     electrical = chain.electrical or Electrical()
     shifter_up = "level shifter" if electrical.gpio_v > BOARD_V else ""
     buffer_down = "3.3 V buffer" if electrical.level_shifted_readback else ""

@@ -40,7 +40,7 @@ class Driver(ABC):
 
     @property
     def refreshes_unseen(self) -> bool:
-        """Whether a refresh is worth making unasked, since it does not show."""
+        """Whether the chips can be sent their picture again with no visible glitch."""
         return True
 
     def keep(self, frame: Frame) -> None:
